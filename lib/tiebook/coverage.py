@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import tiespread as ts
-from tiespread.estimation.window import critical_width
+from tiespread.estimation.bracket import critical_width
 
 from . import RESULTS, ROOT
 

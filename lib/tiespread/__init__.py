@@ -11,7 +11,6 @@ from .aging import (
     large_network_threshold,
 )
 from .contacts import (
-    ContactLog,
     ContactThresholds,
     MemoryFit,
     ReplayCurves,
@@ -22,6 +21,7 @@ from .contacts import (
     simulate_contacts,
 )
 from .estimation import Curve, Threshold, simulated_threshold
+from .log import ContactLog
 from .model import SIR, SIS, Memory, PowerLaw
 from .network import Network, effective_network, grow
 from .simulation import (

@@ -10,12 +10,13 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import limits
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
-MAX_NODES = 10_000_000
 
 _Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
 _Kind = TypeVar("_Kind")
@@ -100,8 +101,8 @@ def numbers(
 def activities(values: ArrayLike) -> Floats:
     """Return checked activities. A node of activity 0 only ever receives contacts."""
     array = numbers("activities", values, 0, 1)
-    if not 2 <= array.size <= MAX_NODES:
-        refuse("len(activities)", array.size, f"at least 2 nodes and at most {MAX_NODES:,}")
+    if not 2 <= array.size <= limits.MAX_NODES:
+        refuse("len(activities)", array.size, f"at least 2 nodes and at most {limits.MAX_NODES:,}")
     if not array.any():
         refuse("activities", values, "above 0 for at least one node")
     return array

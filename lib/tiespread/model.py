@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from . import checks
+from . import checks, limits
 from .checks import Floats, Seed
 
 
@@ -62,7 +62,7 @@ class PowerLaw:
         [eps, 1] onto itself then matches both moments. A handful of nodes cannot match them;
         ``match_moments=False`` keeps the stratified draw as it is.
         """
-        n = checks.integer("n", n, 2, checks.MAX_NODES)
+        n = checks.integer("n", n, 2, limits.MAX_NODES)
         rng = checks.generator(seed)
         a = self.quantile((np.arange(n) + rng.random(n)) / n)
         return rng.permutation(self._matched(a) if match_moments else a)

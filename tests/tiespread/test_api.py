@@ -15,7 +15,17 @@ link_probability link_weight literal_contacts load_sweep memoryless_threshold ou
 predict_thresholds quasi_stationary read_contacts replay_outbreaks simulate_contacts
 simulated_threshold stationary_prevalence sweep
 """
-PARTS = ["model", "theory", "network", "aging", "simulation", "estimation", "sweeps", "contacts"]
+PARTS = [
+    "model",
+    "log",
+    "theory",
+    "network",
+    "aging",
+    "simulation",
+    "estimation",
+    "sweeps",
+    "contacts",
+]
 
 
 def test_public_names():

@@ -4,18 +4,15 @@ import math
 
 import numpy as np
 
-from .. import checks
+from .. import checks, limits
 from ..model import Memory, PowerLaw
 from ..network import Network
 from ..theory.population import Activities, population
 from .branching import Branching
 from .classes import classes_of, newborn
+from .critical_window import aging_threshold, window_generations
 from .reinfection import outside_sis_range, sis_threshold
 from .snapshot import snapshot_threshold
-from .window import aging_threshold, window_generations
-
-MIN_MU = 1e-15
-MAX_DEGREE = 1e15
 
 
 def finite_age_threshold(net: Network, model: str, *, mu: float, aging: bool = True) -> float:
@@ -95,8 +92,10 @@ def large_network_threshold(
     checks.instance("memory", memory, Memory)
     if isinstance(activities, PowerLaw) and not memory.uniform:
         checks.refuse("memory", memory, "one beta and one c, when the activities are a law")
-    n = None if n is None else checks.integer("n", n, 2, MAX_DEGREE)
-    mean_degree = checks.number("mean_degree", mean_degree, 0, MAX_DEGREE if n is None else n - 1)
+    n = None if n is None else checks.integer("n", n, 2, limits.MAX_DEGREE)
+    mean_degree = checks.number(
+        "mean_degree", mean_degree, 0, limits.MAX_DEGREE if n is None else n - 1
+    )
     classes = newborn(nodes, memory).at_mean_degree(mean_degree)
     if n is None:
         return _ratio(Branching(classes, remembered=False).sir_threshold(mu), mu)
@@ -109,7 +108,7 @@ def _checked(model: str, mu: float, *, aging: bool = True) -> float:
         checks.refuse("aging", aging, "True or False")
     if model == "SIS" and not aging:
         checks.refuse("aging", aging, "True for SIS")
-    return checks.number("mu", mu, MIN_MU, 1)
+    return checks.number("mu", mu, limits.MIN_MU, 1)
 
 
 def _ratio(lam: float, mu: float) -> float:

@@ -1,14 +1,12 @@
 """From a contact log to its memory and its epidemic threshold."""
 
-from .fit import MemoryFit, fit_memory
-from .log import ContactLog
+from .compare import ReplayCurves, replay_outbreaks
+from .fitting import MemoryFit, fit_memory
 from .predict import ContactThresholds, predict_thresholds
-from .read import read_contacts
-from .replay import ReplayCurves, replay_outbreaks
+from .reading import read_contacts
 from .synthetic import simulate_contacts
 
 __all__ = [
-    "ContactLog",
     "ContactThresholds",
     "MemoryFit",
     "ReplayCurves",

@@ -10,12 +10,12 @@ from scipy import stats
 from .. import checks
 from ..aging import finite_age_threshold
 from ..checks import Floats, Seed
+from ..log import in_words
 from ..model import Memory
 from ..network import Network
 from ..progress import progress_bar
 from ..theory import abmf_threshold, memoryless_threshold
-from .fit import Duration, MemoryFit, seconds
-from .log import in_words
+from .fitting.fit import Duration, MemoryFit, seconds
 
 _STRETCHES = 20
 # The largest probability a step, of activating or of recovering. Small, as real time has no steps.

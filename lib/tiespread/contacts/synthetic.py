@@ -2,10 +2,10 @@
 
 from .. import checks
 from ..checks import Seed
+from ..log import ContactLog
 from ..network import Network
 from ..simulation import literal_contacts
-from .fit import Duration, seconds
-from .log import ContactLog
+from .fitting.fit import Duration, seconds
 
 
 def simulate_contacts(

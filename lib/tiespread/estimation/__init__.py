@@ -1,6 +1,6 @@
 """Thresholds from simulation: the lifespan, variability and susceptibility peaks."""
 
-from .result import Curve, Threshold
 from .search import simulated_threshold
+from .threshold import Curve, Threshold
 
 __all__ = ["Curve", "Threshold", "simulated_threshold"]

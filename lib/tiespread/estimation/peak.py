@@ -1,7 +1,6 @@
 """Place the peak of a noisy curve, with its 95% interval."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.polynomial import polynomial
 from scipy import special
 
 from ..checks import Floats
+from ..stats import standard_error
 
 _FINE = np.linspace(-1, 1, 4001)
 
@@ -37,16 +37,6 @@ class Fit:
     def clear(self) -> bool:
         """Whether the curve falls on both sides by more than twice the error."""
         return bool((self.drops > 2 * self.drop_errors).all())
-
-
-def jackknife(statistic: Callable[[Floats], Floats], groups: Floats) -> tuple[Floats, Floats]:
-    """Return the statistic of all groups, and of all but one for each group in turn."""
-    others = [statistic(np.delete(groups, left_out, axis=0)) for left_out in range(len(groups))]
-    return statistic(groups), np.array(others)
-
-
-def standard_error(leave_one_out: Floats) -> Floats:
-    return np.asarray(leave_one_out.std(axis=0) * math.sqrt(len(leave_one_out) - 1))
 
 
 def fit_peak(lams: Floats, curve: Floats, leave_one_out: Floats) -> Fit:

@@ -10,7 +10,7 @@ from ..checks import Floats
 from ..model import SIS
 from ..network import Network
 from ..simulation import batch
-from ..simulation.engine import run_batch
+from ..simulation.event import run_batch
 from ..simulation.quasi_stationary import Chain, susceptibility
 from ..simulation.runs import affordable_futures, workers_that_fit
 from ..threads import map_on_threads

@@ -6,20 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, limits
 from ..checks import Seed
 from ..model import recovery_probability
 from ..network import Network
 from ..progress import progress_bar
 from ..simulation import batch
-from ..simulation.quasi_stationary import MAX_STEPS
-from ..simulation.runs import MAX_RUNS, check_work
+from ..simulation.runs import check_work
+from ..stats import jackknife, standard_error
 from ..theory import memoryless_threshold
 from ..threads import worker_count
-from . import window
-from .peak import jackknife, standard_error
-from .result import Curve, Threshold
+from . import bracket
 from .sampling import CENSORED, COUNT, RUNS, Sampler
+from .threshold import Curve, Threshold
 
 # Raise this whenever a seed gives another threshold from the same engine: stored results depend
 # on it.
@@ -94,7 +93,7 @@ def simulated_threshold(
     memoryless = float(np.mean([memoryless_threshold(net.activities) for net in pool]))
     plan = _plan(pool, method, rules, effort, precision, mu * memoryless)
     if method == "susceptibility":
-        checks.integer(f"steps (which mu={mu:g} sets by default)", plan.effort, 1, MAX_STEPS)
+        checks.integer(f"steps (which mu={mu:g} sets by default)", plan.effort, 1, limits.MAX_STEPS)
     else:
         check_work(first, rules, plan.effort * (5 if grid is None else grid.size))
 
@@ -109,14 +108,14 @@ def simulated_threshold(
             report=bar.update,
         )
         if grid is None:
-            found = window.search(
-                sampler, plan, window.locate(sampler, mu * memoryless, plan.width)
+            found = bracket.search(
+                sampler, plan, bracket.locate(sampler, mu * memoryless, plan.width)
             )
         else:
-            found = window.search_grid(sampler, plan, grid)
+            found = bracket.search_grid(sampler, plan, grid)
 
     lam = margin = math.nan
-    if found.status == window.PEAK and found.fit is not None:
+    if found.status == bracket.PEAK and found.fit is not None:
         lam, margin = found.fit.lam, found.fit.margin
         # A grid too coarse for the peak cannot place it more finely than its own spacing.
         if grid is not None and (spacing := np.diff(np.log(found.lams)).max()) > 1.5 * plan.width:
@@ -151,9 +150,9 @@ def checked_method(model: str, method: str | None, static: bool) -> str:
 def checked_effort(method: str, start: object, runs: int | None, steps: int | None) -> int | None:
     if method == "susceptibility":
         _unused(method, start=start, runs=runs)
-        return None if steps is None else checks.integer("steps", steps, 1000, MAX_STEPS)
+        return None if steps is None else checks.integer("steps", steps, 1000, limits.MAX_STEPS)
     _unused(method, steps=steps)
-    return None if runs is None else checks.integer("runs", runs, 16, MAX_RUNS)
+    return None if runs is None else checks.integer("runs", runs, 16, limits.MAX_RUNS)
 
 
 def checked_grid(lams: ArrayLike) -> checks.Floats:
@@ -186,7 +185,7 @@ def _plan(
     effort: int | None,
     precision: float | None,
     unit: float,
-) -> window.Plan:
+) -> bracket.Plan:
     n = pool[0].n
     usual = (0.02 if rules.immunity else 0.01) * max(1, 50_000 / n) ** (1 / 3)
     if precision is not None:
@@ -202,11 +201,11 @@ def _plan(
         else:
             effort = math.ceil(thrift * (max(2000, 150 * math.sqrt(n)) if lone else 1600))
     steep = method == "lifespan" and not lone
-    return window.Plan(
+    return bracket.Plan(
         pilot=min(effort, max(400, effort // 8)) if steep else effort,
         effort=effort,
         margin=None if precision is None else precision * unit,
-        width=window.critical_width(n, method),
+        width=bracket.critical_width(n, method),
         flat=0.2 if method == "susceptibility" else 0.1 if steep else 0.012,
     )
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import limits
 from ..checks import Floats, Ints
 from ..compiled import kernel
-from .growth import BYTES_A_LINK, MAX_AGE, MAX_LINKS
 from .kernels import Traits
 
 _GROUPS = 64
@@ -32,7 +32,7 @@ def forecast(traits: Traits, degrees: Ints) -> Forecast:
     bounds = np.linspace(0, order.size, min(_GROUPS, order.size) + 1).astype(np.int64)
     sizes = np.diff(bounds).astype(np.float64)
     a, beta, c, k = (np.add.reduceat(x[order], bounds[:-1]) / sizes for x in (*traits[:3], degrees))
-    steps = np.concatenate([[0.0], np.geomspace(1, 1000.0 * MAX_AGE, 160)])
+    steps = np.concatenate([[0.0], np.geomspace(1, 1000.0 * limits.MAX_AGE, 160)])
     return Forecast(steps=steps, links=_mean_field_links(a, beta, c, k, sizes, steps))
 
 
@@ -66,8 +66,9 @@ def _mean_field_links(
 
 def check_links(name: str, value: object, links: float) -> None:
     """Refuse an argument that leads to more links than the limit."""
-    if links > MAX_LINKS:
+    if links > limits.MAX_LINKS:
         raise ValueError(
-            f"{name}={value} needs about {links:.2g} links ({links * BYTES_A_LINK / 1e9:.2g} GB); "
-            f"the limit is {MAX_LINKS:,} links"
+            f"{name}={value} needs about {links:.2g} links "
+            f"({links * limits.BYTES_A_LINK / 1e9:.2g} GB); "
+            f"the limit is {limits.MAX_LINKS:,} links"
         )

@@ -1,4 +1,4 @@
-"""One future of a network, laid out for outbreaks a window at a time."""
+"""One future of a network, laid out for outbreaks a leg at a time."""
 
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from .growth import Growth
 from .kernels import Int32s, Records, Traits
 
 
-class Window(NamedTuple):
+class Leg(NamedTuple):
     """All that an outbreak needs to know of some consecutive steps; see `kernels.NODE`."""
 
     steps: int
@@ -38,8 +38,8 @@ class Future:
         self._refresh_at = 0.0
         self._steps = 0
 
-    def next_window(self, most_steps: int) -> Window:
-        """Return the next window, which overwrites the last one."""
+    def next_leg(self, most_steps: int) -> Leg:
+        """Return the next leg, which overwrites the last one."""
         growth = self._growth
         # Old bounds stay valid but grow loose, and renewing them visits every tie.
         refresh = growth.link_count >= self._refresh_at
@@ -51,12 +51,12 @@ class Future:
         if self._births.size < 2 * links.size + BLOCK:
             self._births = _aligned_zeros(5 * links.size // 2 + BLOCK, np.dtype(np.int32))
         layout = (self._nodes, self._births, self._pull)
-        repeats_a_step = kernels.describe_window(
+        repeats_a_step = kernels.describe_leg(
             growth.traits, growth.rows, links, refresh, *layout, self._cursor
         )
         any_mutual = bool(links["mutual"].any())
         partners = growth.rows.partners
-        return Window(steps, *layout, growth.traits, partners, any_mutual, repeats_a_step)
+        return Leg(steps, *layout, growth.traits, partners, any_mutual, repeats_a_step)
 
 
 def _aligned_zeros(count: int, dtype: np.dtype[Any]) -> Records:

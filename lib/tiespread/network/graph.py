@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .. import checks
+from .. import checks, limits
 from ..checks import Floats, Ints, Seed
 from ..model import Memory, memory_by_node
 from ..progress import progress_bar
 from ..threads import raise_if_stopped
 from .forecast import Forecast, check_links, forecast
-from .growth import MAX_AGE, NO_GOAL, Growth, packed_rows
+from .growth import NO_GOAL, Growth, packed_rows
 from .kernels import Rows, Traits
 
 
@@ -76,7 +76,7 @@ class Network:
             activities=a,
             memory=memory,
             edges=_distinct_ties(edges, a.size),
-            age=checks.integer("age", age, 0, MAX_AGE),
+            age=checks.integer("age", age, 0, limits.MAX_AGE),
             static=bool(static),
         )
 
@@ -126,7 +126,7 @@ class Network:
                 done += taken
                 bar.update(taken if mean_degree is None else links.size)
         if mean_degree is not None and growth.link_count < until_links:
-            checks.refuse("mean_degree", mean_degree, f"reached within {MAX_AGE:.0e} steps")
+            checks.refuse("mean_degree", mean_degree, f"reached within {limits.MAX_AGE:.0e} steps")
         del growth
         return replace(self, edges=np.concatenate(pieces, dtype=np.int64), age=self.age + done)
 
@@ -135,7 +135,7 @@ class Network:
         if (mean_degree is None) == (steps is None):
             raise ValueError(f"give exactly one of the two; got {mean_degree=} and {steps=}")
         if mean_degree is None:
-            steps = checks.integer("steps", steps, 0, MAX_AGE)
+            steps = checks.integer("steps", steps, 0, limits.MAX_AGE)
             check_links("steps", steps, self._forecast.links_after(steps))
             return steps, NO_GOAL
         silent = self.activities == 0
@@ -148,13 +148,15 @@ class Network:
         check_links("mean_degree", mean_degree, links)
         # The forecast is rough, and roughest near a complete graph; the loop has the last word.
         needed = self._forecast.steps_until(max(links * 0.9, len(self.edges)))
-        if needed > MAX_AGE:
-            estimate = f"about {needed:.1g}" if needed < math.inf else f"over {1000 * MAX_AGE:.0e}"
+        if needed > limits.MAX_AGE:
+            estimate = (
+                f"about {needed:.1g}" if needed < math.inf else f"over {1000 * limits.MAX_AGE:.0e}"
+            )
             raise ValueError(
                 f"mean_degree={mean_degree:g} needs {estimate} steps with {self.memory}; "
-                f"the limit is {MAX_AGE:.0e} steps"
+                f"the limit is {limits.MAX_AGE:.0e} steps"
             )
-        return MAX_AGE, links
+        return limits.MAX_AGE, links
 
     @cached_property
     def _rows(self) -> Rows:

@@ -1,16 +1,14 @@
-"""The changing state of a network that grows, one window of steps at a time."""
+"""The changing state of a network that grows, one leg of steps at a time."""
 
 import math
 
 import numpy as np
 
 from ..checks import Ints
+from ..stats import room_for
 from . import kernels
 from .kernels import Records, Rows, Traits
 
-MAX_LINKS = 200_000_000
-MAX_AGE = 10**15
-BYTES_A_LINK = 24
 NO_GOAL = 2**62
 
 
@@ -37,17 +35,17 @@ class Growth:
         self._shift = n.bit_length()
         self._pairs = np.zeros(0, np.uint64)
         self._chance = np.empty(n)
-        self._window_attempts = min(max(6 * n, 200), 4_000_000)
+        self._leg_attempts = min(max(6 * n, 200), 4_000_000)
         self._links = np.empty(0, kernels.LINK)
 
     def advance(self, most_steps: int, until_links: int = NO_GOAL) -> tuple[int, Records]:
-        """Run one window. Return its steps, and its links, which the next call overwrites."""
-        # p only falls, so its value now bounds it over the window; make_links thins the excess.
+        """Run one leg. Return its steps, and its links, which the next call overwrites."""
+        # p only falls, so its value now bounds it over the leg; make_links thins the excess.
         kernels.link_chances(self.traits, self.rows.degree, self._chance)
         rate = float(self._chance.sum())
         if rate == 0:
             return most_steps, self._links[:0]
-        steps = math.ceil(min(most_steps, self._window_attempts / rate, 2 ** (62 - self._shift)))
+        steps = math.ceil(min(most_steps, self._leg_attempts / rate, 2 ** (62 - self._shift)))
         attempts = self._attempts(steps, rate)
         self._fit_pairs(self.link_count + attempts.size)
         if self._links.size < attempts.size:
@@ -75,9 +73,7 @@ class Growth:
         return steps, links
 
     def _attempts(self, steps: int, rate: float) -> Ints:
-        # Twelve standard deviations of room: an overflow has a chance below 1e-30.
-        expected = steps * rate
-        attempts = np.empty(int(expected + 12 * math.sqrt(expected)) + 100, np.int64)
+        attempts = np.empty(room_for(steps * rate), np.int64)
         count = kernels.draw_attempts(self._chance, steps, self._shift, self.rng, attempts)
         attempts = attempts[:count]
         attempts.sort()

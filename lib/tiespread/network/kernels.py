@@ -13,12 +13,12 @@ Int32s = NDArray[np.int32]
 Records = NDArray[Any]
 Pairs = NDArray[np.uint64]
 
-# One new link. `before` chains it to the window's previous link of its starter and its partner.
+# One new link. `before` chains it to the leg's previous link of its starter and its partner.
 LINK = np.dtype(
     [("step", "i8"), ("ends", "i4", 2), ("before", "i4", 2), ("mutual", "?")], align=True
 )
 
-# A node during one window. Its partners are partners[row:row + degree] at the start, and it gains
+# A node during one leg. Its partners are partners[row:row + degree] at the start, and it gains
 # `gained` more, born in births[first:first + gained]. `top_pull` bounds r/k over its partners,
 # where r = a(1 - p)/(1 - ap) is the chance of a repeat in a step without a new link. An outbreak
 # keeps `since` and `until` here, in the same line of cache.
@@ -113,7 +113,7 @@ def mark_pairs(rows: Rows, pairs: Pairs) -> None:
 
 @inlined
 def _recent_link(links: Records, latest: Int32s, i: int, j: int, since: int) -> Any:
-    """Return the index of a link between i and j made in this window from step `since` on."""
+    """Return the index of a link between i and j made in this leg from step `since` on."""
     link = latest[i]
     while link >= 0 and links[link]["step"] >= since:
         side = int(links[link]["ends"][1] == i)
@@ -223,7 +223,7 @@ def append_edges(rows: Rows, edges: Ints, cursor: Int32s) -> None:
 
 
 @bare_kernel
-def describe_window(
+def describe_leg(
     traits: Traits,
     rows: Rows,
     links: Records,
@@ -233,7 +233,7 @@ def describe_window(
     pull: NDArray[np.float32],
     cursor: Int32s,
 ) -> float:
-    """Move `nodes` on to the window that made `links`; return its summed bounds on repeats."""
+    """Move `nodes` on to the leg that made `links`; return its summed bounds on repeats."""
     n = nodes.size
     first = 0
     for i in range(n):

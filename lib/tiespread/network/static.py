@@ -10,6 +10,7 @@ from .. import checks
 from ..checks import Floats, Ints, Seed
 from ..compiled import bare_kernel
 from ..model import Memory
+from ..stats import room_for
 from ..theory import link_weight
 from .forecast import check_links
 from .graph import Network
@@ -37,8 +38,7 @@ def effective_network(
     rng = checks.generator(seed)
     g = np.asarray(link_weight(a, memory))
     order = np.argsort(-g, kind="stable")
-    # Twelve standard deviations of room: an overflow has a chance below 1e-30.
-    edges = np.empty((int(links + 12 * math.sqrt(links)) + 100, 2), np.int64)
+    edges = np.empty((room_for(links), 2), np.int64)
     count = _draw_edges(_scaled(g[order], links), order, rng, edges)
     return Network(activities=a, memory=memory, edges=edges[:count], age=0, static=True)
 

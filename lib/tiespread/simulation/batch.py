@@ -7,22 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, limits
 from ..checks import Ints
 from ..network import Network
-from ..network.growth import MAX_AGE, MAX_LINKS
 from ..network.kernels import Records
 
-MAX_RECORDS = 50_000_000
-
 # One run. `seed` is the state of its own random stream; `saved` is where its nodes wait between
-# two windows of the event-driven engine.
+# two legs of the event-driven engine, which also stops it at `cut_off` nodes if that comes first.
 RUN = np.dtype(
     [("lam", "f8"), ("seed", "u8")]
     + [(name, "i8") for name in ("lifespan", "infections", "saved")]
-    + [(name, "i4") for name in ("id", "size", "infected", "status")]
+    + [(name, "i4") for name in ("id", "size", "cut_off", "infected", "status")]
 )
 ALIVE, EXTINCT, ENDEMIC = 0, 1, 2
+_NEVER = 2**62
 
 # A contact that transmitted, or a COUNT: the number infected after a step, held in `target`.
 # All RING records of one target and step stand for a single contact, which the target started.
@@ -35,7 +33,11 @@ RECORD = np.dtype(
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """What the runs of a batch share. With no `first_nodes`, each run draws `first_count`."""
+    """What the runs of a batch share. With no `first_nodes`, each run draws `first_count`.
+
+    `moments` sums the number infected, and its square, over the steps. An SIR case infects others
+    only if it is among a run's first `parents` cases, and was infected by step `parent_steps`.
+    """
 
     immunity: bool
     mu: float
@@ -46,12 +48,15 @@ class Rules:
     max_steps: int
     prevalence: bool = False
     tree: bool = False
+    moments: bool = False
+    parents: int = _NEVER
+    parent_steps: int = _NEVER
 
 
 def new_runs(lams: ArrayLike, rng: np.random.Generator) -> Records:
     """Return one unstarted run for each λ."""
     runs = np.zeros(np.size(lams), RUN)
-    runs["lam"] = lams
+    runs["lam"], runs["cut_off"] = lams, limits.MAX_NODES + 1
     runs["id"] = np.arange(runs.size)
     runs["seed"] = rng.integers(2**64, size=runs.size, dtype=np.uint64)
     return runs
@@ -86,14 +91,14 @@ def first_infected(
 def step_limit(network: Network, mu: float, max_steps: int | None) -> int:
     """Return max_steps, or 3,000 infectious periods, or less near the limit of links."""
     if max_steps is not None:
-        return checks.integer("max_steps", max_steps, 1, MAX_AGE)
-    links = (MAX_LINKS + len(network.edges)) / 2
-    return max(1, math.ceil(min(3000 / mu, network._forecast.steps_until(links), MAX_AGE)))
+        return checks.integer("max_steps", max_steps, 1, limits.MAX_AGE)
+    links = (limits.MAX_LINKS + len(network.edges)) / 2
+    return max(1, math.ceil(min(3000 / mu, network._forecast.steps_until(links), limits.MAX_AGE)))
 
 
 def check_records(count: float) -> None:
-    if count > MAX_RECORDS:
+    if count > limits.MAX_RECORDS:
         raise ValueError(
             f"prevalence=True or tree=True would keep {count:.2g} entries or more; the limit is "
-            f"{MAX_RECORDS:,}. Lower runs or max_steps"
+            f"{limits.MAX_RECORDS:,}. Lower runs or max_steps"
         )

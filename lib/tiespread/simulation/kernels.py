@@ -1,6 +1,6 @@
 """The event-driven engine: an outbreak visits only infected nodes.
 
-On infection a node draws its recovery and all that could transmit before then, within the window:
+On infection a node draws its recovery and all that could transmit before then, within the leg:
 its new links, its own repeats, and its partners' repeats towards it. These events wait in one
 bucket a step.
 
@@ -20,18 +20,18 @@ from numpy.typing import NDArray
 
 from ..checks import Floats, Ints
 from ..compiled import BLOCK, bare_kernel, count_below, inlined, prefetch
-from ..network.future import Window
+from ..network.future import Leg
 from ..network.kernels import MUTUAL, STARTED, Int32s, Records
 from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, NEW_TIE, OLD_TIE, RING
 
 Bits = NDArray[np.uint32]
 
-# `slot` indexes the window's partners. A `mark` of 0 or more makes the event a candidate ring,
+# `slot` indexes the leg's partners. A `mark` of 0 or more makes the event a candidate ring,
 # which is real if the partner's true rate exceeds the mark.
 EVENT = np.dtype([("next", "i4"), ("source", "i4"), ("slot", "i4"), ("mark", "f4")])
 _REPEAT, _NEW_LINK = -1.0, -2.0
 
-# Working state. `clock` moves on with every pass through a window, which outdates the `since` and
+# Working state. `clock` moves on with every pass through a leg, which outdates the `since` and
 # `until` that earlier passes left in the nodes. `last` is the last step with anyone infectious.
 # `sum` and `squares` add up the number infected, and its square, over steps.
 TALLY = np.dtype(
@@ -40,7 +40,7 @@ TALLY = np.dtype(
 )
 
 
-class Disease(NamedTuple):
+class Settings(NamedTuple):
     """ρ = x(1 + bend·x) is at least -ln(1 - x), and at most stretch·x, for every x of the batch."""
 
     immunity: bool
@@ -51,6 +51,8 @@ class Disease(NamedTuple):
     prevalence: bool
     moments: bool
     tree: bool
+    parents: int
+    parent_steps: int
 
 
 class Scratch(NamedTuple):
@@ -138,7 +140,7 @@ def _has(bits: Bits, i: int) -> Any:
 
 
 @inlined
-def _push(window: Window, scratch: Scratch, step: int, source: int, slot: int, mark: float) -> None:
+def _push(leg: Leg, scratch: Scratch, step: int, source: int, slot: int, mark: float) -> None:
     tally = scratch.tally[0]
     index = tally["free"]
     if index >= 0:
@@ -156,22 +158,22 @@ def _push(window: Window, scratch: Scratch, step: int, source: int, slot: int, m
 
     # Waiting for memory would take most of the time. So each push also fetches one more link of
     # the chain slot -> partner -> births for two earlier events. None of this affects the result.
-    pushed, top = tally["pushed"], np.uint32(window.nodes.size - 1)
+    pushed, top = tally["pushed"], np.uint32(leg.nodes.size - 1)
     tally["pushed"] += 1
     scratch.recent[_at(pushed & 15)] = slot
-    prefetch(window.partners, slot)
-    j = window.partners[_at(scratch.recent[_at(pushed - 7 & 15)])]
-    prefetch(window.nodes, j)
-    prefetch(window.pull, j)
-    j = min(np.uint32(window.partners[_at(scratch.recent[_at(pushed - 14 & 15)])]), top)
-    _prefetch_births(window, j)
+    prefetch(leg.partners, slot)
+    j = leg.partners[_at(scratch.recent[_at(pushed - 7 & 15)])]
+    prefetch(leg.nodes, j)
+    prefetch(leg.pull, j)
+    j = min(np.uint32(leg.partners[_at(scratch.recent[_at(pushed - 14 & 15)])]), top)
+    _prefetch_births(leg, j)
 
 
 @inlined
-def _prefetch_births(window: Window, i: Any) -> None:
-    first = window.nodes[_at(i)]["first"]
-    prefetch(window.births, first)
-    prefetch(window.births, first + BLOCK - 1)
+def _prefetch_births(leg: Leg, i: Any) -> None:
+    first = leg.nodes[_at(i)]["first"]
+    prefetch(leg.births, first)
+    prefetch(leg.births, first + BLOCK - 1)
 
 
 @inlined
@@ -185,42 +187,42 @@ def _record(scratch: Scratch, run: Any, step: int, source: int, target: int, kin
 
 
 @inlined
-def _gained_before(window: Window, node: Any, step: int) -> Any:
+def _gained_before(leg: Leg, node: Any, step: int) -> Any:
     low, count = np.int64(node["first"]), np.int64(node["gained"])
     while count > BLOCK:
         half = count >> 1
-        low += (count - half) * (window.births[_at(low + half)] < 4 * step)
+        low += (count - half) * (leg.births[_at(low + half)] < 4 * step)
         count = half
-    return low - node["first"] + count_below(window.births, low, count, 4 * step)
+    return low - node["first"] + count_below(leg.births, low, count, 4 * step)
 
 
 @inlined
-def _repeat(window: Window, i: int, degree: int) -> Any:
+def _repeat(leg: Leg, i: int, degree: int) -> Any:
     """Return r, the chance that node i repeats in a step in which it starts no new link."""
-    traits, a = window.traits, np.float64(window.nodes[_at(i)]["activity"])
+    traits, a = leg.traits, np.float64(leg.nodes[_at(i)]["activity"])
     if traits.p_table.size:
         p = traits.p_table[_at(degree)]
     else:
-        p = (1.0 + degree / traits.c[i]) ** -traits.beta[i] * (degree < window.nodes.size - 1)
+        p = (1.0 + degree / traits.c[i]) ** -traits.beta[i] * (degree < leg.nodes.size - 1)
     return a * (1.0 - p) / max(1.0 - a * p, 1e-300)
 
 
 @inlined
-def _repeat_in(window: Window, i: int, gained: int, step: int) -> Any:
-    """Return the chance that node i repeats in this step, given the window's new links."""
-    node = window.nodes[_at(i)]
+def _repeat_in(leg: Leg, i: int, gained: int, step: int) -> Any:
+    """Return the chance that node i repeats in this step, given the leg's new links."""
+    node = leg.nodes[_at(i)]
     link, end = node["first"] + gained, node["first"] + node["gained"]
-    while (link < end) & (window.births[_at(link)] >> 2 == step):
-        if window.births[_at(link)] & STARTED:
+    while (link < end) & (leg.births[_at(link)] >> 2 == step):
+        if leg.births[_at(link)] & STARTED:
             return 0.0
         link += 1
-    return _repeat(window, i, node["degree"] + gained)
+    return _repeat(leg, i, node["degree"] + gained)
 
 
 @inlined
 def _schedule(
-    window: Window,
-    disease: Disease,
+    leg: Leg,
+    settings: Settings,
     scratch: Scratch,
     i: int,
     begin: int,
@@ -229,46 +231,46 @@ def _schedule(
     link_gap: float,
 ) -> None:
     """Queue the events of node i, which is infectious from step `begin` on."""
-    tally, node = scratch.tally[0], window.nodes[_at(i)]
+    tally, node = scratch.tally[0], leg.nodes[_at(i)]
     row, degree = node["row"], node["degree"]
-    last = int(min(begin + _exponential(tally) * period, window.steps))
+    last = int(min(begin + _exponential(tally) * period, leg.steps))
     link_wait, own_wait, ring_wait = _exponential(tally), _exponential(tally), _exponential(tally)
-    end = min(last + 1, window.steps)
+    end = min(last + 1, leg.steps)
     node["since"], node["until"] = tally["clock"] + begin, tally["clock"] + last
     tally["last"] = max(tally["last"], last)
-    # Recovery has no memory, so the next window draws it afresh for those who outlast this one.
+    # Recovery has no memory, so the next leg draws it afresh for those who outlast this one.
     scratch.carried[_at(tally["carried"])] = i
-    tally["carried"] += last == window.steps
-    if disease.prevalence or disease.moments:
+    tally["carried"] += last == leg.steps
+    if settings.prevalence or settings.moments:
         scratch.change[_at(begin)] += 1
         scratch.change[_at(last + 1)] -= 1
 
-    gained_at_end = _gained_before(window, node, end)
-    gained_at_begin = _gained_before(window, node, begin)
+    gained_at_end = _gained_before(leg, node, end)
+    gained_at_begin = _gained_before(leg, node, begin)
     # The second round is for links that both ends started, which make two contacts.
-    for second in range(1 + window.any_mutual):
+    for second in range(1 + leg.any_mutual):
         link = gained_at_begin + (_exponential(tally) if second else link_wait) * link_gap
         while link < gained_at_end:
             gained = int(link)
             link = gained + 1 + _exponential(tally) * link_gap
-            birth = window.births[_at(node["first"] + gained)]
+            birth = leg.births[_at(node["first"] + gained)]
             if not second or birth & MUTUAL:
-                _push(window, scratch, birth >> 2, i, row + degree + gained, _NEW_LINK)
+                _push(leg, scratch, birth >> 2, i, row + degree + gained, _NEW_LINK)
 
     # r only rises, so its last value bounds it.
-    x = lam * _repeat(window, i, degree + gained_at_end)
-    rate = x * (1.0 + disease.bend * x)
+    x = lam * _repeat(leg, i, degree + gained_at_end)
+    rate = x * (1.0 + settings.bend * x)
     time = begin + own_wait / rate
     while time < end:
         step = int(time)
         time = step + 1 + _exponential(tally) / rate
-        gained = _gained_before(window, node, step)
-        x, draw = lam * _repeat_in(window, i, gained, step), _uniform(tally)
+        gained = _gained_before(leg, node, step)
+        x, draw = lam * _repeat_in(leg, i, gained, step), _uniform(tally)
         if (draw * rate < x or -draw * math.expm1(-rate) < x) and degree + gained:
             slot = row + int(_uniform(tally) * (degree + gained))
-            _push(window, scratch, step, i, slot, _REPEAT)
+            _push(leg, scratch, step, i, slot, _REPEAT)
 
-    k, top = degree + gained_at_end, node["top_pull"] * disease.stretch
+    k, top = degree + gained_at_end, node["top_pull"] * settings.stretch
     gap = 1.0 / (lam * top * k)
     time = begin + ring_wait * gap
     while time < end:
@@ -276,15 +278,15 @@ def _schedule(
         time += _exponential(tally) * gap
         draw = _uniform(tally) * k
         tie = int(draw)
-        born = window.births[_at(node["first"] + max(tie - degree, 0))]
+        born = leg.births[_at(node["first"] + max(tie - degree, 0))]
         if (tie < degree) | (born < 4 * step):
-            _push(window, scratch, step, i, row + tie, (draw - tie) * top)
+            _push(leg, scratch, step, i, row + tie, (draw - tie) * top)
 
 
 @inlined
 def _ring_infects(
-    window: Window,
-    disease: Disease,
+    leg: Leg,
+    settings: Settings,
     scratch: Scratch,
     j: int,
     step: int,
@@ -292,10 +294,10 @@ def _ring_infects(
     lam: float,
     salt: Any,
 ) -> Any:
-    node = window.nodes[_at(j)]
-    gained = _gained_before(window, node, step)
-    k, x = node["degree"] + gained, lam * _repeat_in(window, j, gained, step)
-    rate = x * (1.0 + disease.bend * x)
+    node = leg.nodes[_at(j)]
+    gained = _gained_before(leg, node, step)
+    k, x = node["degree"] + gained, lam * _repeat_in(leg, j, gained, step)
+    rate = x * (1.0 + settings.bend * x)
     if mark * lam * k >= rate:
         return False
     # A hash, so that all rings of this node in this step share the draw.
@@ -303,9 +305,9 @@ def _ring_infects(
     if draw * rate < x:
         return True
     now, infectious = scratch.tally[0]["clock"] + step, 0
-    for partner in window.partners[node["row"] : node["row"] + k]:
+    for partner in leg.partners[node["row"] : node["row"] + k]:
         if _has(scratch.ever, partner):
-            other = window.nodes[_at(partner)]
+            other = leg.nodes[_at(partner)]
             infectious += (other["since"] <= now) & (now <= other["until"])
     return -draw * math.expm1(-rate * infectious / k) < x * infectious / k
 
@@ -319,16 +321,14 @@ def _reach(scratch: Scratch, run: Any, i: int) -> None:
 
 
 @inlined
-def _count_infected(
-    window: Window, disease: Disease, scratch: Scratch, run: Any, steps: int
-) -> None:
+def _count_infected(leg: Leg, settings: Settings, scratch: Scratch, run: Any, steps: int) -> None:
     tally, infected = scratch.tally[0], 0
     total = squares = 0.0
     for step in range(steps):
         infected += scratch.change[step]
         total += infected
         squares += infected * infected
-        if disease.prevalence and scratch.change[step + 1]:
+        if settings.prevalence and scratch.change[step + 1]:
             _record(scratch, run, step, -1, infected + scratch.change[step + 1], COUNT)
     tally["sum"] += total
     tally["squares"] += squares
@@ -336,25 +336,26 @@ def _count_infected(
 
 
 @bare_kernel
-def _spread(window: Window, disease: Disease, scratch: Scratch, run: Any) -> None:
-    """Take a run from `infected` to its end, or to the window's with `carried` still infected."""
+def _spread(leg: Leg, settings: Settings, scratch: Scratch, run: Any) -> None:
+    """Take a run from `infected` to its end, or to the leg's with `carried` still infected."""
     tally, lam = scratch.tally[0], run["lam"]
     if tally["clock"] > 2**30:
         tally["clock"] = 0
-        for i in range(window.nodes.size):
-            window.nodes[i]["since"] = window.nodes[i]["until"] = 0
+        for i in range(leg.nodes.size):
+            leg.nodes[i]["since"] = leg.nodes[i]["until"] = 0
     tally["clock"] += tally["last"] + 2
     tally["free"], tally["used"], tally["carried"], tally["last"] = -1, 0, 0, 0
-    period, link_gap = -1.0 / math.log1p(-disease.mu), -1.0 / math.log1p(-lam)
+    period, link_gap = -1.0 / math.log1p(-settings.mu), -1.0 / math.log1p(-lam)
     salt, popped = _bits(tally), tally["pushed"]
-    final_step = 0 if run["size"] >= disease.stop_size else window.steps - 1
+    stop_size = min(settings.stop_size, run["cut_off"])
+    final_step = 0 if run["size"] >= stop_size else leg.steps - 1
     waiting, word = int(run["infected"]), 0
     while True:
         if waiting:
             waiting -= 1
             j, step = scratch.infected[waiting], -1
-            prefetch(window.nodes, scratch.infected[max(waiting - 4, 0)])
-            _prefetch_births(window, scratch.infected[max(waiting - 2, 0)])
+            prefetch(leg.nodes, scratch.infected[max(waiting - 4, 0)])
+            _prefetch_births(leg, scratch.infected[max(waiting - 2, 0)])
         else:
             if popped == tally["pushed"]:
                 break
@@ -373,35 +374,37 @@ def _spread(window: Window, disease: Disease, scratch: Scratch, run: Any) -> Non
             event["next"], tally["free"] = tally["free"], index
             popped += 1
 
-            j, mark, now = window.partners[_at(event["slot"])], event["mark"], tally["clock"] + step
-            if mark >= window.pull[_at(j)] * disease.stretch:
+            j, mark, now = leg.partners[_at(event["slot"])], event["mark"], tally["clock"] + step
+            if mark >= leg.pull[_at(j)] * settings.stretch:
                 continue
-            node = window.nodes[_at(j)]
-            immune = _has(scratch.ever, j) > 0 if disease.immunity else node["until"] >= now
+            node = leg.nodes[_at(j)]
+            immune = _has(scratch.ever, j) > 0 if settings.immunity else node["until"] >= now
             # The tree also needs the other contacts that transmit to a node in the same step.
-            if immune and not (disease.tree and node["since"] > now):
+            if immune and not (settings.tree and node["since"] > now):
                 continue
-            if mark >= 0 and not _ring_infects(window, disease, scratch, j, step, mark, lam, salt):
+            if mark >= 0 and not _ring_infects(leg, settings, scratch, j, step, mark, lam, salt):
                 continue
-            if disease.tree:
+            if settings.tree:
                 kind = RING if mark >= 0 else NEW_TIE if mark == _NEW_LINK else OLD_TIE
                 _record(scratch, run, step, event["source"], j, kind)
                 if immune:
                     continue
             _reach(scratch, run, j)
             run["infections"] += 1
-            if run["size"] >= disease.stop_size:
+            if run["size"] >= stop_size:
                 final_step = step
-        _schedule(window, disease, scratch, j, step + 1, lam, period, link_gap)
+            if run["size"] > settings.parents or run["lifespan"] + step >= settings.parent_steps:
+                continue
+        _schedule(leg, settings, scratch, j, step + 1, lam, period, link_gap)
 
     steps = min(tally["last"], final_step) + 1
-    if disease.prevalence or disease.moments:
-        _count_infected(window, disease, scratch, run, steps)
+    if settings.prevalence or settings.moments:
+        _count_infected(leg, settings, scratch, run, steps)
     run["lifespan"] += steps
     run["infected"] = tally["carried"]
     if tally["last"] <= final_step:
         run["status"] = EXTINCT
-    elif run["size"] >= disease.stop_size:
+    elif run["size"] >= stop_size:
         run["status"] = ENDEMIC
 
 
@@ -456,9 +459,9 @@ def _restore(scratch: Scratch, run: Any, saved: Int32s) -> None:
 
 
 @bare_kernel
-def pass_window(
-    window: Window,
-    disease: Disease,
+def pass_leg(
+    leg: Leg,
+    settings: Settings,
     scratch: Scratch,
     runs: Records,
     first_nodes: Ints,
@@ -467,7 +470,7 @@ def pass_window(
     after: Int32s,
     filled: int,
 ) -> tuple[int, int]:
-    """Take runs through the window, saving those that outlive it in `after[filled:]`.
+    """Take runs through the leg, saving those that outlive it in `after[filled:]`.
 
     Stops early when `after` or the records are full. Returns the runs done and the new `filled`.
     """
@@ -482,7 +485,7 @@ def pass_window(
             _begin(scratch, run, first_nodes, first_count)
         else:
             _restore(scratch, run, before[run["saved"] :])
-        _spread(window, disease, scratch, run)
+        _spread(leg, settings, scratch, run)
         if tally["records"] > scratch.records.size:
             _clear(scratch, run["size"])
             run["lifespan"], run["infections"], run["size"], run["infected"], tally["records"] = (
@@ -499,8 +502,8 @@ def pass_window(
 
 @bare_kernel
 def stay_alive(
-    window: Window,
-    disease: Disease,
+    leg: Leg,
+    settings: Settings,
     scratch: Scratch,
     run: Any,
     first_count: int,
@@ -508,11 +511,11 @@ def stay_alive(
     past: Int32s,
     past_counts: Ints,
 ) -> int:
-    """Run SIS on a static window to step `until`; return how often it died.
+    """Run SIS on a static leg to step `until`; return how often it died.
 
     A dead run takes up a state drawn from `past`, which holds a sample of its own recent states.
     """
-    tally, interval = scratch.tally[0], window.steps
+    tally, interval = scratch.tally[0], leg.steps
     deaths = 0
     if run["lifespan"] == 0:
         tally["seed"] = run["seed"]
@@ -526,7 +529,7 @@ def stay_alive(
             past_counts[slot] = run["infected"]
             _copy(scratch.infected, past[slot], run["infected"])
         steps = min((samples + 1) * interval, until) - run["lifespan"]
-        _spread(Window(steps, *window[1:]), disease, scratch, run)
+        _spread(Leg(steps, *leg[1:]), settings, scratch, run)
         if run["status"] == EXTINCT:
             deaths += 1
             slot = int(_uniform(tally) * held)

@@ -5,26 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import checks
+from .. import checks, limits
 from ..checks import Bools, Floats, Ints, Seed
 from ..compiled import kernel
 from ..network import Network
 from ..network.forecast import check_links
 from ..network.kernels import Int32s, Records
+from ..stats import room_for
 from ..threads import map_on_threads, raise_if_stopped, stop_flag
-from .batch import (
-    COUNT,
-    ENDEMIC,
-    EXTINCT,
-    MAX_RECORDS,
-    NEW_TIE,
-    OLD_TIE,
-    RECORD,
-    Rules,
-    check_records,
-)
+from .batch import COUNT, ENDEMIC, EXTINCT, NEW_TIE, OLD_TIE, RECORD, Rules, check_records
 
-MAX_NODE_STEPS = 10**12
 _SUSCEPTIBLE, _INFECTED, _RECOVERED = 0, 1, 2
 
 
@@ -136,7 +126,7 @@ def _outbreak(
     ever = state == _INFECTED
     infected = [i for i in range(state.size) if ever[i]]
     run["size"] = run["infections"] = len(infected)
-    while run["lifespan"] < max_steps and not stop[0] and len(records) <= MAX_RECORDS:
+    while run["lifespan"] < max_steps and not stop[0] and len(records) <= limits.MAX_RECORDS:
         run["lifespan"] += 1
         step, label = run["lifespan"], np.int64(run["id"])
         count, partners = _step(world, partners, rng)
@@ -172,10 +162,10 @@ def _outbreak(
 
 
 def check_node_steps(name: str, value: object, node_steps: float) -> None:
-    if node_steps > MAX_NODE_STEPS:
+    if node_steps > limits.MAX_NODE_STEPS:
         raise ValueError(
             f"{name}={value} needs about {node_steps:.2g} node-steps of the literal loop; "
-            f"the limit is {MAX_NODE_STEPS:.0e}"
+            f"the limit is {limits.MAX_NODE_STEPS:.0e}"
         )
 
 
@@ -214,14 +204,14 @@ def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tupl
     checks.instance("network", network, Network)
     steps = checks.integer("steps", steps)
     expected = steps * float(network.activities.sum())
-    if expected > MAX_RECORDS:
+    if expected > limits.MAX_RECORDS:
         raise ValueError(
-            f"steps={steps} makes about {expected:.2g} contacts; the limit is {MAX_RECORDS:,}"
+            f"steps={steps} makes about {expected:.2g} contacts; "
+            f"the limit is {limits.MAX_RECORDS:,}"
         )
     check_node_steps("steps", steps, steps * network.n)
     check_links("steps", steps, network._forecast.links_after(steps))
-    # Twelve standard deviations of room: an overflow has a chance below 1e-30.
-    out = np.empty((3, int(expected + 12 * expected**0.5) + 100), np.int64)
+    out = np.empty((3, room_for(expected)), np.int64)
     (total,) = map_on_threads(
         lambda rng: _contacts(*_world(network), steps, rng, stop_flag(), out),
         [checks.generator(seed)],

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks
+from .. import checks, limits
 from ..checks import Floats, Seed
 from ..model import SIS
 from ..network import Network
 from ..network.future import Future
 from ..progress import progress_bar
+from ..stats import standard_error
 from ..threads import map_on_threads, raise_if_stopped
-from . import batch, engine, kernels
+from . import batch, event, kernels
 
-MAX_STEPS = 10**10
 _PAST_STATES = 200
 _BLOCKS = 20
 
@@ -60,12 +60,13 @@ class Chain:
             first_nodes=np.empty(0, np.int64),
             first_count=first,
             stop_size=network.n + 1,
-            max_steps=MAX_STEPS,
+            max_steps=limits.MAX_STEPS,
+            moments=True,
         )
-        self._first, self._disease = first, engine.disease_of(network, rules)._replace(moments=True)
-        interval = math.ceil(min(8 / model.mu, engine.longest_window(network, self._disease)))
-        self._window = Future(network, 0).next_window(interval)
-        self._scratch = engine.fitted(engine.new_scratch(network.n), self._window, self._disease)
+        self._first, self._settings = first, event.settings_of(network, rules)
+        interval = math.ceil(min(8 / model.mu, event.longest_leg(network, self._settings)))
+        self._leg = Future(network, 0).next_leg(interval)
+        self._scratch = event.fitted(event.new_scratch(network.n), self._leg, self._settings)
         self._run = batch.new_runs([model.lam], rng)[0]
         self._past = np.empty((min(_PAST_STATES, 2**28 // network.n), network.n), np.int32)
         self._counts = np.zeros(len(self._past), np.int64)
@@ -76,8 +77,8 @@ class Chain:
         tally = self._scratch.tally[0]
         tally["sum"] = tally["squares"] = 0
         self.restarts += kernels.stay_alive(
-            self._window,
-            self._disease,
+            self._leg,
+            self._settings,
             self._scratch,
             self._run,
             self._first,
@@ -122,8 +123,10 @@ def quasi_stationary(
             "Use effective_network, or Network.from_edges(..., static=True)"
         )
     checks.instance("model", model, SIS)
-    steps = checks.integer("steps", steps, _BLOCKS, MAX_STEPS)
-    burn_in = steps // 4 if burn_in is None else checks.integer("burn_in", burn_in, 0, MAX_STEPS)
+    steps = checks.integer("steps", steps, _BLOCKS, limits.MAX_STEPS)
+    burn_in = (
+        steps // 4 if burn_in is None else checks.integer("burn_in", burn_in, 0, limits.MAX_STEPS)
+    )
     _, first = batch.first_infected(network, None, fraction)
 
     def work(rng: np.random.Generator) -> tuple[Floats, int]:
@@ -139,13 +142,12 @@ def quasi_stationary(
     ((blocks, restarts),) = map_on_threads(work, [checks.generator(seed)], workers=1)
     total = blocks.sum(axis=0)
     others = total - blocks
-    jackknife = math.sqrt(_BLOCKS - 1)
     return QuasiStationary(
         model=model,
         prevalence=float(total[1] / total[0] / network.n),
-        prevalence_error=float(np.std(others[:, 1] / others[:, 0]) * jackknife / network.n),
+        prevalence_error=float(standard_error(others[:, 1] / others[:, 0]) / network.n),
         susceptibility=float(susceptibility(total)),
-        susceptibility_error=float(np.std(susceptibility(others)) * jackknife),
+        susceptibility_error=float(standard_error(susceptibility(others))),
         steps=steps,
         restarts=restarts,
     )

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, limits
 from ..checks import Seed
 from ..model import SIR, SIS
 from ..network import Network
@@ -18,13 +18,10 @@ from ..progress import progress_bar
 from ..threads import map_on_threads, worker_count
 from . import batch
 from .batch import Rules
-from .engine import run_batch
+from .event import run_batch
 from .literal import check_node_steps, run_literally
-from .quasi_stationary import MAX_STEPS
 from .results import Outbreaks, prevalence_curves, transmission_tree
 
-MAX_RUNS = 20_000_000
-MAX_RUN_STEPS = 10**13
 _LINKS_AT_ONCE = 1e8
 
 
@@ -69,7 +66,7 @@ def outbreaks(
     checks.instance("network", network, Network)
     if not isinstance(model, SIS | SIR):
         checks.refuse("model", model, "SIS(lam=..., mu=...) or SIR(lam=..., mu=...)")
-    runs = checks.integer("runs", runs, 1, MAX_RUNS)
+    runs = checks.integer("runs", runs, 1, limits.MAX_RUNS)
     literal = checks.choice("engine", engine, ("event", "literal")) == "literal"
     first_nodes, first_count = batch.first_infected(network, start, fraction)
     rules = Rules(
@@ -161,15 +158,15 @@ def check_work(
     if capped and (endless or rules.max_steps < steps):
         name, value, steps = "max_steps", rules.max_steps, rules.max_steps
     check_links(name, f"{value:g}", network._forecast.links_after(steps))
-    if runs * steps > MAX_RUN_STEPS:
+    if runs * steps > limits.MAX_RUN_STEPS:
         raise ValueError(
             f"runs={runs} with {name}={value:g} needs about {runs * steps:.2g} steps; "
-            f"the limit is {MAX_RUN_STEPS:.0e}"
+            f"the limit is {limits.MAX_RUN_STEPS:.0e}"
         )
-    if steps > MAX_STEPS:
+    if steps > limits.MAX_STEPS:
         raise ValueError(
             f"{name}={value:g} makes a run last about {steps:.2g} steps; "
-            f"the limit is {MAX_STEPS:.0e}"
+            f"the limit is {limits.MAX_STEPS:.0e}"
         )
     if literal:
         check_node_steps("runs", runs, runs * steps * network.n)

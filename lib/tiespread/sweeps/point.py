@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .. import checks, limits
 from ..estimation import simulated_threshold
 from ..estimation.search import ESTIMATOR_VERSION, checked_effort, checked_grid, checked_method
 from ..model import Memory, PowerLaw, recovery_probability
 from ..network import Network, effective_network, grow
 from ..network.forecast import check_links
-from ..simulation.engine import ENGINE_VERSION
+from ..simulation.event import ENGINE_VERSION
 from ..threads import map_on_threads, raise_if_stopped
 from .provenance import provenance
 
@@ -67,7 +67,7 @@ class Point:
         # Equal points must be written alike, since their text names their stored piece.
         static = checks.choice("network", self.network, ("growing", "static")) == "static"
         method = checked_method(self.model, self.method, static)
-        n = checks.integer("n", self.n, 2, checks.MAX_NODES)
+        n = checks.integer("n", self.n, 2, limits.MAX_NODES)
         law = PowerLaw(nu=self.nu, eps=self.eps)
         effort = checked_effort(method, self.start, self.runs, self.steps)
         tidy: dict[str, Any] = {

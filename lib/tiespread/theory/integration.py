@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate
 
-from .. import checks
+from .. import checks, limits
 from ..checks import Floats
 from ..model import SIR, SIS
 from .population import Population, any_shape
 
-MAX_WORK = 3e11  # terms evaluated in one integration: a few minutes
 _TERMS_A_CALL = 25_000  # what Python's own overhead on one derivative is worth
 
 
@@ -70,7 +69,7 @@ def integrate_epidemic(
         checks.refuse("initial.shape", start.shape, f"() for one number, or ({size},)")
     # An explicit solver needs a few derivatives in each relaxation time of the fastest node.
     fastest = disease.mu + disease.lam * contacts(np.ones(size)).max()
-    calls = MAX_WORK / (terms + _TERMS_A_CALL)
+    calls = limits.MAX_WORK / (terms + _TERMS_A_CALL)
     if times.size > calls:
         checks.refuse("len(times)", times.size, f"at most about {calls:.2g} for this system")
     longest = calls / (3 * fastest)

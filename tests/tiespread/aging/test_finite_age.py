@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import tiespread as ts
-from tiespread.aging import classes, window
+from tiespread.aging import classes, critical_window
 from tiespread.aging.snapshot import transmissibility
 from tiespread.theory.population import population
 
@@ -134,14 +134,14 @@ def test_final_sizes_match_a_simulated_chain():
     for r in growth:
         cases = rng.poisson(cases * r * np.maximum(1 - size / people, 0))
         size = size + cases
-    law = window.final_sizes(growth, people)
+    law = critical_window.final_sizes(growth, people)
     assert law.sum() == pytest.approx(1)
     assert law @ np.arange(people + 1) == pytest.approx(size.mean(), abs=4 * size.std() / runs**0.5)
 
 
 def test_the_size_of_the_stand_in_hardly_matters():
     young = classes.newborn(population(LAW), STRONG).at_mean_degree(6)
-    small, large = (window.aging_threshold(young, 50_000, MU, size) for size in (6, 8))
+    small, large = (critical_window.aging_threshold(young, 50_000, MU, size) for size in (6, 8))
     assert small == pytest.approx(large, rel=0.005)
 
 

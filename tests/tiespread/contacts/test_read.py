@@ -13,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tiespread as ts
-from tiespread.contacts import files, table
+from tiespread import limits
+from tiespread.contacts.reading import table
 
 CLEAN = "source,target,time\nZoë,007,100\n007,NA,250.5\nNA,Zoë,4000\n"
 ROWS = [(100, "Zoë", "007"), (250.5, "007", "NA"), (4000, "NA", "Zoë")]
@@ -308,12 +309,12 @@ def test_bad_or_conflicting_arguments_are_named(options):
 
 
 def test_the_size_limit_counts_decompressed_bytes(monkeypatch):
-    monkeypatch.setattr(files, "MAX_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
     text = "a b 1\n" * 200
     for content in (text, gzip.compress(text.encode()), zipped({"log": text})):
         with pytest.raises(ValueError, match=r"1,200 bytes after decompression.*1,000"):
             read(content)
-    monkeypatch.setattr(files, "MAX_ROWS", 2)
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
     with pytest.raises(ValueError, match="limit of 2 lines"):
         read(CLEAN)
 

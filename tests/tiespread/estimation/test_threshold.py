@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 import tiespread as ts
-from tiespread.estimation.peak import fit_peak, jackknife
+from tiespread.estimation.peak import fit_peak
+from tiespread.stats import jackknife
 
 LAW = ts.PowerLaw(nu=2.4, eps=0.01)
 A = LAW.sample(2000, seed=0)

@@ -7,7 +7,7 @@ from scipy import stats
 
 import tiespread as ts
 from laws import CASES, LEVEL, by_run, differences, engines_differ
-from tiespread.simulation import engine, kernels
+from tiespread.simulation import event, kernels
 
 
 @pytest.mark.parametrize("start", ["random", "most_active"])
@@ -18,8 +18,8 @@ def test_engines_agree(case, model, start):
 
 
 @pytest.mark.parametrize("case", ["weak memory", "saturating", "large rates", "star"])
-def test_engines_agree_across_many_windows_without_a_cut_off(case, monkeypatch):
-    monkeypatch.setattr(engine, "longest_window", lambda *_: 7)
+def test_engines_agree_across_many_legs_without_a_cut_off(case, monkeypatch):
+    monkeypatch.setattr(event, "longest_leg", lambda *_: 7)
     assert not engines_differ(case, ts.SIS, runs=700, fraction=0.3, stop_at=None, max_steps=40)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import tiespread as ts
 from laws import by_run, network
-from tiespread.simulation import engine
+from tiespread.simulation import event
 
 NET = network(200, 0.02, 0.4)
 STATIC = network(200, 0.02, 0.4, static=True, degree=10)
@@ -33,9 +33,9 @@ def test_recording_does_not_change_the_runs():
 
 
 def test_runs_postponed_for_lack_of_memory_come_out_the_same(monkeypatch):
-    monkeypatch.setattr(engine, "longest_window", lambda *_: 20)
+    monkeypatch.setattr(event, "longest_leg", lambda *_: 20)
     roomy = ts.outbreaks(NET, SIS, futures=1, **RECORDED)
-    monkeypatch.setattr(engine, "_SAVED_WORDS", 1)
+    monkeypatch.setattr(event, "_SAVED_WORDS", 1)
     assert_same(roomy, ts.outbreaks(NET, SIS, futures=1, **RECORDED))
 
 

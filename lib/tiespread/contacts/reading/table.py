@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..checks import Ints
-from . import files
+from ... import checks, limits
+from ...checks import Ints
 from .columns import SAMPLE, Wanted
 from .layout import Layout, layout_of
 from .text import Text
@@ -65,7 +64,7 @@ class _Names(dict[str, int]):
 
 
 def from_frame(frame: pd.DataFrame, wanted: Wanted) -> Table:
-    checks.integer("len(data)", len(frame), 1, files.MAX_ROWS)
+    checks.integer("len(data)", len(frame), 1, limits.MAX_ROWS)
     index = frame.index
     named = not all(isinstance(name, int | np.integer) for name in frame.columns)
     fields = [frame.iloc[:, i] for i in range(frame.shape[1])]

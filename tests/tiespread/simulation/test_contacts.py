@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tiespread.simulation.replay import Recording, replay_sizes
+from tiespread.simulation.contacts import Recording, replay_sizes
 
 
 def sizes(time, source, target, n, cycle, lam, period, runs):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
-from ..checks import Bools, Floats, Ints
+from ...checks import Bools, Floats, Ints
 from .events import Events
 from .likelihood import C_RANGE, MAX_BETA, best_memory, log_likelihood
 

@@ -12,10 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from .. import checks
-
-MAX_BYTES = 1_000_000_000
-MAX_ROWS = 20_000_000
+from ... import checks, limits
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -48,16 +45,18 @@ def load(file: File, encoding: str | None) -> tuple[bytes, str]:
             encoding = "utf-8"
         data = _unpacked(_read(file))
     encoding = _encoding(data, encoding)
-    if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS:
-        raise ValueError(f"The log is past the limit of {MAX_ROWS:,} lines. Read a part of it.")
+    if max(data.count(b"\n"), data.count(b"\r")) > limits.MAX_ROWS:
+        raise ValueError(
+            f"The log is past the limit of {limits.MAX_ROWS:,} lines. Read a part of it."
+        )
     return data, encoding
 
 
 def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
+    if size > limits.MAX_BYTES:
         raise ValueError(
             f"The log holds at least {size:,} bytes after decompression, past the limit of "
-            f"{MAX_BYTES:,}. Read a part of it, or keep only its three columns."
+            f"{limits.MAX_BYTES:,}. Read a part of it, or keep only its three columns."
         )
 
 

@@ -1,6 +1,6 @@
-"""Drive the event-driven kernels: all runs pass through each window of a future together.
+"""Drive the event-driven kernels: all runs pass through each leg of a future together.
 
-A window is dropped once the runs have passed it, so a long future costs no more memory than the
+A leg is dropped once the runs have passed it, so a long future costs no more memory than the
 network that it ends with, and no run is ever cut short or drawn again.
 """
 
@@ -11,12 +11,12 @@ import numpy as np
 
 from ..checks import Ints
 from ..network import Network
-from ..network.future import Future, Window
+from ..network.future import Future, Leg
 from ..network.kernels import Records
 from ..threads import raise_if_stopped, stop_flag
 from . import kernels
 from .batch import ALIVE, RECORD, Rules, check_records
-from .kernels import Disease, Scratch
+from .kernels import Scratch, Settings
 
 # Raise this whenever a seed gives other numbers than before: stored results depend on it.
 ENGINE_VERSION = 1
@@ -25,26 +25,28 @@ _SAVED_WORDS = 2**26
 _MAX_EVENTS = 2**27
 
 
-def disease_of(network: Network, rules: Rules) -> Disease:
+def settings_of(network: Network, rules: Rules) -> Settings:
     x = min(max(rules.top_lam * float(network.activities.max()), 1e-3), 1 - 2.0**-53)
     # -ln(1 - x)/x is convex, so its chord bounds it. The margin covers rounding to 32 bits.
     bend = (-math.log1p(-x) / x - 1) / x
     stretch = (1 + bend * x) * (1 + 1e-6)
-    return Disease(
+    return Settings(
         rules.immunity,
         rules.mu,
         bend,
         stretch,
         rules.stop_size,
         rules.prevalence,
-        False,
+        rules.moments,
         rules.tree,
+        rules.parents,
+        rules.parent_steps,
     )
 
 
-def longest_window(network: Network, disease: Disease) -> int:
+def longest_leg(network: Network, settings: Settings) -> int:
     """Return a length that keeps the queue of events, and the time between checks, small."""
-    contacts = float(network.activities.sum()) * disease.stretch
+    contacts = float(network.activities.sum()) * settings.stretch
     return math.ceil(min(max(4e6, 64 * network.n) / contacts, 2**20))
 
 
@@ -66,18 +68,18 @@ def new_scratch(n: int) -> Scratch:
     )
 
 
-def fitted(scratch: Scratch, window: Window, disease: Disease) -> Scratch:
-    """Return scratch with room for this window, even if every node is infected throughout."""
+def fitted(scratch: Scratch, leg: Leg, settings: Settings) -> Scratch:
+    """Return scratch with room for this leg, even if every node is infected throughout."""
     # Pages that no event reaches cost nothing.
-    repeats = window.repeats_a_step * disease.stretch * window.steps
-    events = int(1.2 * repeats) + 1000 + 2 * window.births.size
+    repeats = leg.repeats_a_step * settings.stretch * leg.steps
+    events = int(1.2 * repeats) + 1000 + 2 * leg.births.size
     if scratch.events.size < min(events, _MAX_EVENTS):
         scratch = scratch._replace(events=np.empty(min(2 * events, _MAX_EVENTS), kernels.EVENT))
-    if scratch.bucket.size < window.steps:
+    if scratch.bucket.size < leg.steps:
         scratch = scratch._replace(
-            bucket=np.full(window.steps, -1, np.int32),
-            busy=np.zeros(window.steps // 64 + 1, np.uint64),
-            change=np.zeros(window.steps + 2, np.int32),
+            bucket=np.full(leg.steps, -1, np.int32),
+            busy=np.zeros(leg.steps // 64 + 1, np.uint64),
+            change=np.zeros(leg.steps + 2, np.int32),
         )
     return scratch
 
@@ -103,20 +105,20 @@ def _pass_future(
     report: Callable[[int], object],
 ) -> tuple[Ints, Records]:
     """Run the chosen runs. Those for which memory ran short are returned, untouched."""
-    future, disease = Future(network, future_seed), disease_of(network, rules)
-    scratch, longest = new_scratch(network.n), longest_window(network, disease)
+    future, settings = Future(network, future_seed), settings_of(network, rules)
+    scratch, longest = new_scratch(network.n), longest_leg(network, settings)
     room = min(2 * network.n * (chosen.size + 1), max(_SAVED_WORDS, 4 * network.n))
     before, after = np.empty(room, np.int32), np.empty(room, np.int32)
     alive, postponed, steps = runs[chosen], chosen[:0], 0
     while alive.size:
         most = min(steps + math.ceil(min(8 / rules.mu, longest)), longest, rules.max_steps - steps)
-        window = future.next_window(most)
-        scratch = fitted(scratch, window, disease)
+        leg = future.next_leg(most)
+        scratch = fitted(scratch, leg, settings)
         done = filled = 0
         while done < alive.size and filled + 2 * network.n <= room:
-            count, filled = kernels.pass_window(
-                window,
-                disease,
+            count, filled = kernels.pass_leg(
+                leg,
+                settings,
                 scratch,
                 alive[done:],
                 rules.first_nodes,
@@ -134,7 +136,7 @@ def _pass_future(
                 scratch = scratch._replace(records=larger)
         postponed = np.concatenate([postponed, chosen[done:]])
         alive, chosen = alive[:done], chosen[:done]
-        steps += window.steps
+        steps += leg.steps
         going = (alive["status"] == ALIVE) & (steps < rules.max_steps)
         runs[chosen[~going]] = alive[~going]
         report(done - int(going.sum()))

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Floats, Seed
+from ..log import in_words
 from ..model import SIR
 from ..progress import progress_bar
 from ..simulation import outbreaks
-from ..simulation.replay import Recording, replay_sizes
+from ..simulation.contacts import Recording, replay_sizes
 from ..theory import memoryless_threshold
 from ..threads import worker_count
-from .fit import Duration, MemoryFit, axes
-from .log import in_words
+from .fitting.fit import Duration, MemoryFit, axes
 from .predict import fitted_network, period_of
 
 if TYPE_CHECKING:

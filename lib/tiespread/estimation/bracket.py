@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks import Floats
-from .peak import Fit, fit_peak, jackknife
+from ..stats import jackknife
+from .peak import Fit, fit_peak
 from .sampling import CENSORED, SUM, Sampler
 
 PEAK = "peak"
@@ -26,11 +27,11 @@ class Plan:
     """How to search.
 
     Attributes:
-        pilot: The effort a λ while the window first moves.
+        pilot: The effort a λ while the bracket first moves.
         effort: The least effort a λ in the end.
         margin: The wanted half-width of the interval in λ, if any.
         width: The first spacing in ln λ.
-        flat: Widen a window over which ln(curve) falls by less than this.
+        flat: Widen a bracket over which ln(curve) falls by less than this.
     """
 
     pilot: int
@@ -75,8 +76,8 @@ def locate(sampler: Sampler, guess: float, width: float) -> float:
 
 
 def search(sampler: Sampler, plan: Plan, centre: float) -> Found:
-    """Move and rescale a window of five λ until it holds the peak, then sharpen that."""
-    # Windows lie on one lattice, counted down from λ = 1, so that they share their points.
+    """Move and rescale a bracket of five λ until it holds the peak, then sharpen that."""
+    # Brackets lie on one lattice, counted down from λ = 1, so that they share their points.
     unit, stride = plan.width / 8, 8
     depth, effort, moves = round(-centre / unit), plan.pilot, 0
 
@@ -91,7 +92,7 @@ def search(sampler: Sampler, plan: Plan, centre: float) -> Found:
         below = {lam: plan.effort for lam in context if lam < lams[0] and effort >= plan.effort}
         sampler.top_up(dict.fromkeys(lams, effort) | below)
         fit = _fit(sampler, lams)
-        shift, zoom = _better_window(fit, plan.flat if stride < 32 else 0)
+        shift, zoom = _better_bracket(fit, plan.flat if stride < 32 else 0)
         shift = min(shift, depth // stride - _SIDE)
         if moves < _MAX_MOVES and (shift or (zoom != 1 and 1 <= stride * zoom <= 0.5 / unit)):
             depth -= shift * stride
@@ -130,8 +131,8 @@ def _fit(sampler: Sampler, lams: list[float]) -> Fit | None:
     return fit_peak(np.array(lams), curve, leave_one_out)
 
 
-def _better_window(fit: Fit | None, flat: float) -> tuple[int, float]:
-    """Return the points to shift the window by, and the factor to widen it by."""
+def _better_bracket(fit: Fit | None, flat: float) -> tuple[int, float]:
+    """Return the points to shift the bracket by, and the factor to widen it by."""
     if fit is None:  # Every run was endemic, or all were alike.
         return -_SIDE, 1
     if abs(fit.place) > 0.42 and (fit.drops > 2.5 * fit.drop_errors).any():

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TextIO
 
-from .. import checks
+from ... import checks
 
 # A line's number, its fields and its text.
 Record = tuple[int, list[str], str]

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..checks import Floats, Ints
+from . import checks
+from .checks import Floats, Ints
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

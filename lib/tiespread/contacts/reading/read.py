@@ -11,10 +11,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from .. import checks
+from ... import checks, limits
+from ...log import ContactLog
 from . import files
 from .columns import Wanted
-from .log import ContactLog
 from .table import Table, from_frame, from_text
 from .text import Text
 from .times import TimeReader, as_texts
@@ -85,7 +85,7 @@ def read_contacts(
                 checks.refuse(name, value, "left out for a DataFrame")
         table = from_frame(data, wanted)
     else:
-        skip_lines = checks.integer("skip_lines", skip_lines, 0, files.MAX_ROWS)
+        skip_lines = checks.integer("skip_lines", skip_lines, 0, limits.MAX_ROWS)
         content, found = files.load(data, encoding)
         if encoding is None:
             guessed["encoding"] = found

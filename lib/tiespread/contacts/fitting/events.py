@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..checks import Bools, Floats, Ints
-from .log import ContactLog, in_words, pair_keys
+from ...checks import Bools, Floats, Ints
+from ...log import ContactLog, in_words, pair_keys
 
 # Proximity sensors write one row for each 20 s that two people face each other.
 SENSOR_TICK = 20.0

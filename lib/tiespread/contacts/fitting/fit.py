@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..checks import Bools, Floats, Seed
-from ..model import Memory
+from ... import checks
+from ...checks import Bools, Floats, Seed
+from ...log import ContactLog, in_words
+from ...model import Memory
 from .estimate import Counts, Estimate, Status, counts_of, estimate
 from .events import Events, events_of
 from .likelihood import best_memory
-from .log import ContactLog, in_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from .. import checks
+from ... import checks
 from .times import CLOCK, DATE, NUMBER, UNITS
 
 Row = Sequence[str]

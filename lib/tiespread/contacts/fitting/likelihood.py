@@ -6,7 +6,7 @@ Counts have one row a sample, so that all resamples are solved together.
 import numpy as np
 from scipy import special
 
-from ..checks import Floats
+from ...checks import Floats
 
 C_RANGE = (1e-12, 1e4)
 MAX_BETA = 1e4

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .. import checks
-from ..checks import Bools, Floats
+from ... import checks
+from ...checks import Bools, Floats
 
 Texts = NDArray[np.object_]
 
