@@ -38,23 +38,24 @@ bench: .venv/.peers
 paper: paper-figures coverage beyond
 
 paper-figures: $(READY)
-	$(BIN)/python -m tiebook.paper
-	$(BIN)/python -m tiebook.stored
+	$(BIN)/python -m tiebook.studies.paper
+	$(BIN)/python -m tiebook.figures.paper
 
 coverage: $(READY)
-	$(BIN)/python -m tiebook.coverage
+	$(BIN)/python -m tiebook.studies.coverage
 
 beyond: $(READY)
-	$(BIN)/python -m tiebook.beyond
+	$(BIN)/python -m tiebook.studies.beyond
+	$(BIN)/python -m tiebook.studies.theory
 
 # Remake the table of contact logs.
 logs: $(READY)
 	@test -n "$(FOLDER)" || { echo "Name the folder of logs: make logs FOLDER=path" >&2; exit 2; }
-	$(BIN)/python -m tiebook.logs "$(FOLDER)"
+	$(BIN)/python -m tiebook.studies.logs "$(FOLDER)"
 
 # Remake the README's figure from book/results.
 figure: $(READY)
-	$(BIN)/python -m tiebook.stored
+	$(BIN)/python -m tiebook.figures.paper
 
 clean:
 	rm -rf _build

@@ -21,7 +21,7 @@ sphinx:
     - sphinx.ext.autosummary
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - tiebook.extension
+    - tiebook.page.extension
   recursive_update: true
   config:
     add_module_names: false

@@ -8,16 +8,19 @@ parts:
       - file: book/3-threshold
       - file: book/4-static
       - file: book/5-growing
-      - file: book/5b-young-ties
-      - file: book/6-what-holds
+      - file: book/6-young-ties
+      - file: book/7-what-holds
   - caption: Beyond the paper
     chapters:
-      - file: book/7-finite-age
-      - file: book/8-open-questions
-      - file: book/9-contact-logs
+      - file: book/8-sir-any-age
+      - file: book/9-sis-any-age
+      - file: book/10-order-of-limits
+  - caption: Your own data
+    chapters:
+      - file: book/13-contact-logs
+      - file: book/own-parameters
   - caption: Reference
     chapters:
-      - file: book/own-parameters
       - file: book/notation
       - file: book/speed
       - file: book/api

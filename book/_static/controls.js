@@ -1,4 +1,4 @@
-// Sliders that need no kernel. lib/tiebook/controls.py writes the markup and the frames.
+// Sliders that need no kernel. lib/tiebook/page/controls.py writes the markup and the frames.
 "use strict";
 
 document.addEventListener("DOMContentLoaded", () => {

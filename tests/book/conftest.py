@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-import tiebook as tb
+from tiebook import ROOT
 
 
 def unavailable(advice):
@@ -35,7 +35,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def html():
-    folder = Path(os.environ.get("BOOK_HTML", tb.ROOT / "_build" / "html"))
+    folder = Path(os.environ.get("BOOK_HTML", ROOT / "_build" / "html"))
     if not (folder / "index.html").exists():
         unavailable("the book is not built: run `make book`")
     return folder

@@ -7,17 +7,19 @@ import pandas as pd
 import pytest
 
 import tiespread as ts
-from tiebook import age_figures, beyond
+from tiebook import results
+from tiebook.studies import beyond, theory
+from tiespread.aging import classes, critical_window
 from tiespread.aging.reinfection import outside_sis_range
 from tiespread.sweeps.point import point_id, point_networks
 
 
 def rms(rows, column):
-    return np.sqrt(np.mean(beyond.errors(rows, column) ** 2))
+    return np.sqrt(np.mean(results.errors(rows, column) ** 2))
 
 
 def worst(rows, column):
-    return beyond.errors(rows, column).abs().max(skipna=False)
+    return results.errors(rows, column).abs().max(skipna=False)
 
 
 def assert_fresh(stored, fresh):
@@ -37,12 +39,12 @@ def test_stored_points_are_those_of_the_studies_and_of_this_engine():
 
 
 def test_every_point_and_curve_has_its_theory():
-    assert beyond.results("paper", *beyond.studies())["theory"].notna().all()
-    stored = pd.read_csv(beyond.FOLDER / "theory_curves.csv")
+    assert results.beyond("paper", *beyond.studies())["theory"].notna().all()
+    stored = results.theory_curves()
     places = stored[["curve", "beta", "c", "mean_degree"]].to_numpy().tolist()
-    assert [row[0] for row in places] == [place[0] for place in beyond.curve_places()]
+    assert [row[0] for row in places] == [place[0] for place in theory.curve_places()]
     np.testing.assert_allclose(
-        [p[1:] for p in places], [p[1:] for p in beyond.curve_places()], 1e-6
+        [p[1:] for p in places], [p[1:] for p in theory.curve_places()], 1e-6
     )
 
 
@@ -59,36 +61,36 @@ def test_every_point_and_curve_has_its_theory():
 def test_stored_theory_is_what_the_library_gives_now(place):
     model, network, beta, degree = place
     point = ts.Point(model=model, network=network, beta=beta, mean_degree=degree)
-    key = pd.DataFrame([asdict(point)])[beyond.KEY]
-    stored = key.merge(pd.read_csv(beyond.FOLDER / "theory.csv")).iloc[0].dropna()
-    assert_fresh(stored, beyond.theory_row(point))
+    key = pd.DataFrame([asdict(point)])[theory.KEY]
+    stored = key.merge(results.theory()).iloc[0].dropna()
+    assert_fresh(stored, theory.theory_row(point))
 
 
 def test_stored_curves_are_what_the_library_gives_now():
-    rows = pd.read_csv(beyond.FOLDER / "theory_curves.csv")
+    rows = results.theory_curves()
     for _, row in rows.groupby("curve").sample(3, random_state=0).iterrows():
-        fresh = beyond.curve_row(*row[["curve", "beta", "c", "mean_degree"]])
+        fresh = theory.curve_row(*row[["curve", "beta", "c", "mean_degree"]])
         assert_fresh(row, fresh)
 
 
 @pytest.mark.parametrize("study", ["paper", "off grid", "drawn"])
 def test_sir_meets_its_error_bounds(study):
-    rows = beyond.tested("SIR").query("study == @study")
+    rows = results.tested("SIR").query("study == @study")
     assert len(rows) >= 9 and (rows["status"] == "peak").all()
     assert worst(rows, "theory") < 4
     assert rms(rows, "theory") < min(2, rms(rows, "memoryless") / 2, rms(rows, "abmf") / 2)
 
 
 def test_aging_and_the_offset_each_explain_their_part():
-    older = beyond.with_offset(beyond.tested("SIR"))
-    assert 0.3 < beyond.errors(older, "theory").mean() < 0.8
-    assert abs(beyond.errors(older, "offset").mean()) < 0.3
+    older = results.with_offset(results.tested("SIR"))
+    assert 0.3 < results.errors(older, "theory").mean() < 0.8
+    assert abs(results.errors(older, "offset").mean()) < 0.3
     assert rms(older, "offset") < rms(older, "theory") < rms(older, "snapshot") < 1
     assert worst(older, "theory") < 2
-    assert beyond.sir_control()["high"] < 1
+    assert results.sir_control()["high"] < 1
 
-    growing, static = (rows for _, rows in beyond.results("duration").groupby("network"))
-    assert beyond.errors(growing, "snapshot").min() > 7
+    growing, static = (rows for _, rows in results.beyond("duration").groupby("network"))
+    assert results.errors(growing, "snapshot").min() > 7
     assert worst(growing, "theory") < 2
     assert np.ptp(static["ratio"]) < 0.015 < 0.1 < np.ptp(growing["ratio"])
     assert static["snapshot"].between(static["low"], static["high"]).all()
@@ -96,10 +98,10 @@ def test_aging_and_the_offset_each_explain_their_part():
 
 
 def test_sis_is_within_three_percent_where_it_is_offered():
-    rows = beyond.tested("SIS")
+    rows = results.tested("SIS")
     assert len(rows) >= 30 and (rows["status"] == "peak").all()
     assert worst(rows, "theory") < 2
-    young = beyond.results("paper").query("model == 'SIS' and mean_degree == 6")
+    young = results.beyond("paper").query("model == 'SIS' and mean_degree == 6")
     assert worst(young, "theory") > 3
 
 
@@ -107,46 +109,61 @@ def test_the_library_offers_sis_at_the_drawn_points_that_count_as_tested():
     for point in beyond.studies()["drawn"]:
         if point.model == "SIS" and point.n < 15_000:
             net = point_networks(ts.Point(**asdict(point) | {"networks": 1}))[0]
-            counted = beyond.in_sis_range(pd.DataFrame([asdict(point)])).item()
+            counted = results.in_sis_range(pd.DataFrame([asdict(point)])).item()
             assert (outside_sis_range(net, point.mu) is None) == counted
 
 
-def test_the_infinite_form_is_near_the_grown_networks():
-    rows = beyond.results("paper").query("model == 'SIR' and mean_degree >= 14")
-    both = rows.merge(beyond.curves("beta"), on=["beta", "mean_degree"])
+def test_the_large_network_form_is_near_the_grown_networks():
+    rows = results.beyond("paper").query("model == 'SIR' and mean_degree >= 14")
+    both = rows.merge(results.theory_curves("beta"), on=["beta", "mean_degree"])
     assert len(both) >= 18
     np.testing.assert_allclose(both["snapshot_y"], both["snapshot_x"], rtol=0.006)
 
 
+def test_the_critical_window_of_the_network_in_chapter_8():
+    law, memory, mu = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1), 0.015
+    net = ts.grow(law.sample(50_000, seed=0), memory, mean_degree=6, seed=1)
+    generations = critical_window.window_generations(classes.classes_of(net), net.n)
+    assert (generations, generations / mu) == pytest.approx((20, 1300), rel=0.1)
+    assert round(net.age, -1) == 670
+    stand_in = critical_window.WINDOW
+    assert stand_in**3 == 216
+    assert round(critical_window.peak_without_aging(stand_in) * stand_in, 2) == -0.22
+    large = ts.large_network_threshold(law, memory, "SIR", mu=mu, mean_degree=6)
+    assert large == pytest.approx(
+        ts.finite_age_threshold(net, "SIR", mu=mu, aging=False), rel=0.015
+    )
+
+
 def test_how_old_is_old_enough():
-    gaps = age_figures.gaps()
-    needed = {beta: age_figures.old_enough(gaps[beta], 2) for beta in (0.15, 0.5, 1.2, 2.2)}
+    gaps = results.gaps()
+    needed = {beta: results.old_enough(gaps[beta], 2) for beta in (0.15, 0.5, 1.2, 2.2)}
     assert 1e4 < needed[0.15] < 1e5 and 80 < needed[0.5] < 150
     assert 80 < needed[1.2] < 150 and 80 < needed[2.2] < 150
 
 
 def test_c_matters_on_a_young_network():
-    rows = beyond.results("c").query("model == 'SIR' and mean_degree == 6")
+    rows = results.beyond("c").query("model == 'SIR' and mean_degree == 6")
     assert rows["ratio"].max() / rows["ratio"].min() == pytest.approx(4 / 3, abs=0.04)
     assert rows["high"].min() < 1 < rows["low"].max()
 
 
 def test_at_age_zero_memory_raises_sir_and_lowers_sis():
-    rows = beyond.results("age 0")
+    rows = results.beyond("age 0")
     assert (rows.query("model == 'SIS'")["high"] < 1).all()
     assert (rows.query("model == 'SIR' and beta > 0.3")["low"] > 1).all()
     assert only(rows, "model == 'SIR' and beta == 0.3")["ratio"] == pytest.approx(1, abs=0.015)
-    assert beyond.errors(rows.query("model == 'SIR' and beta >= 1"), "theory").min() > 2
+    assert results.errors(rows.query("model == 'SIR' and beta >= 1"), "theory").min() > 2
 
 
 def test_how_the_peaks_move_with_size():
-    rows = age_figures.size_rows()
+    rows = results.size_rows()
     assert (rows["status"] == "peak").all()
     assert set(rows.query("n == 1_000_000")["model"]) == {"SIR", "SIS"}
     assert (rows.query("beta == 0 and n == 50_000")["ratio"] - 1).abs().max() < 0.01
     assert np.ptp(rows.query("model == 'SIR' and beta == 1.8")["ratio"]) < 0.02
     young = rows.query("model == 'SIR' and beta == 1")
-    assert beyond.errors(young, "theory").between(0, 4).all()
+    assert results.errors(young, "theory").between(0, 4).all()
     for falling in (young, rows.query("model == 'SIS' and beta == 1.8")):
         assert falling["ratio"].is_monotonic_decreasing
         assert falling["high"].iloc[-1] < only(falling, "n == 50_000")["low"]

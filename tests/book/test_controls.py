@@ -8,7 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 from IPython import display
 
-import tiebook as tb
+import tiebook.page as tb
 
 WORDS = {"caption": "A caption.", "alt": "Alt text."}
 

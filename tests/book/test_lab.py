@@ -10,7 +10,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-import tiebook as tb
+from tiebook import ROOT
 
 CHAPTER = "4-static.ipynb"
 PATIENCE = 300_000  # Milliseconds. The first run compiles the engine.
@@ -19,7 +19,7 @@ PATIENCE = 300_000  # Milliseconds. The first run compiles the engine.
 @pytest.fixture
 def lab(browser, tmp_path):
     """Serve a copy of the chapter, far from the checkout and from the user's own settings."""
-    shutil.copy(tb.ROOT / "book" / CHAPTER, tmp_path)
+    shutil.copy(ROOT / "book" / CHAPTER, tmp_path)
     runtime = tmp_path / ".runtime"
     env = {k: v for k, v in os.environ.items() if k not in ("TIEBOOK_MODE", "TQDM_DISABLE")}
     env["JUPYTER_RUNTIME_DIR"] = str(runtime)

@@ -2,8 +2,8 @@
 
 import re
 
-import tiebook as tb
 import tiespread as ts
+from tiebook import ROOT
 
 
 def test_every_name_exists():
@@ -11,6 +11,6 @@ def test_every_name_exists():
     net = ts.grow([0.5, 0.5], memory, steps=0)
     runs = ts.outbreaks(net, ts.SIR(lam=0.5, mu=0.5), runs=1, seed=0)
     owners = {"ts": ts, "law": law, "memory": memory, "net": net, "runs": runs}
-    names = re.findall(r"`(\w+)\.(\w+)", (tb.ROOT / "book/notation.md").read_text("utf-8"))
+    names = re.findall(r"`(\w+)\.(\w+)", (ROOT / "book/notation.md").read_text("utf-8"))
     assert {owner for owner, _ in names} == set(owners)
     assert [(owner, name) for owner, name in names if not hasattr(owners[owner], name)] == []

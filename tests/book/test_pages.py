@@ -8,10 +8,10 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
-import tiebook as tb
 import tiespread as ts
+from tiebook import ROOT
 
-PAGES = [f"{name}.html" for name in re.findall(r"book/\S+", (tb.ROOT / "_toc.yml").read_text())]
+PAGES = [f"{name}.html" for name in re.findall(r"book/\S+", (ROOT / "_toc.yml").read_text())]
 NEED_A_CONTROL = re.compile(r"book/(index|[1-5]-)")
 PHONE = 375
 

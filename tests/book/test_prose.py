@@ -2,17 +2,17 @@
 
 import pytest
 
-from tiebook import stored
+from tiebook import results
 
 NEAR = 0.03  # In units of the memoryless threshold.
 
 
 def ratios(figure):
-    return stored.thresholds(figure).pivot(index="beta", columns="mean_degree", values="ratio")
+    return results.thresholds(figure).pivot(index="beta", columns="mean_degree", values="ratio")
 
 
 def above_abmf(figure):
-    theory = stored.thresholds(1).query("nu == 2.4").set_index("beta")["ratio"]
+    theory = results.thresholds(1).query("nu == 2.4").set_index("beta")["ratio"]
     return ratios(figure).sub(theory, axis=0).loc[ratios(figure).index]
 
 
@@ -56,6 +56,6 @@ def test_the_start_barely_moves_the_sis_peak():
 
 def test_youngest_lifespan_curve_is_highest_and_peaks_first():
     heights = {
-        p.mean_degree: stored.curve(p).value.max() for _, p in stored.thresholds(4).iterrows()
+        p.mean_degree: results.curve(p).value.max() for _, p in results.thresholds(4).iterrows()
     }
     assert max(heights, key=heights.get) == ratios(4).loc[1.8].idxmin() == 6

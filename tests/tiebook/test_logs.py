@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-import tiebook as tb
 import tiespread as ts
 from model_logs import model_log
-from tiebook import logs
+from tiebook import ROOT, results
+from tiebook.studies import logs
 
-FOLDER = Path(os.environ.get("TIESPREAD_LOGS", tb.ROOT.parent / "shared" / "data"))
+FOLDER = Path(os.environ.get("TIESPREAD_LOGS", ROOT.parent / "shared" / "data"))
 needs_logs = pytest.mark.skipif(
     not all((FOLDER / name).is_file() for name in logs.KNOWN),
     reason="the six real logs are not ours to ship; set TIESPREAD_LOGS to a folder that has them",
@@ -38,11 +38,11 @@ def test_real_logs_have_their_known_counts(name, counts):
 @needs_logs
 def test_the_stored_table_is_what_the_command_makes(tmp_path):
     logs.main([str(FOLDER), "--output", str(tmp_path / "logs.csv")])
-    pd.testing.assert_frame_equal(logs.load(tmp_path / "logs.csv"), logs.load(), rtol=0.01)
+    pd.testing.assert_frame_equal(results.logs(tmp_path / "logs.csv"), results.logs(), rtol=0.01)
 
 
 def test_the_stored_table_credits_all_six_logs():
-    table = logs.load()
+    table = results.logs()
     assert dict(zip(table.file, table.credit, strict=True)) == {
         name: credit for name, (_, credit) in logs.KNOWN.items()
     }
@@ -50,7 +50,7 @@ def test_the_stored_table_credits_all_six_logs():
 
 def test_college_messages_are_the_stored_student_messages():
     log = ts.read_contacts(logs.college_messages())
-    stored = logs.load().set_index("log").loc["Student messages"]
+    stored = results.logs().set_index("log").loc["Student messages"]
     assert (len(log), log.n, log.pairs) == (stored.rows, stored.people, stored.pairs)
     assert log.time[0] == pd.Timestamp("2004-04-15 14:56Z").timestamp()
     assert stored.beta_low < ts.fit_memory(log).beta < stored.beta_high
@@ -61,13 +61,13 @@ def test_a_folder_of_ones_own(tmp_path):
     frame.assign(time=3600 * frame.time).to_csv(tmp_path / "007", index=False)
     output = tmp_path / "table.csv"
     logs.main([str(tmp_path), "--output", str(output)])
-    (row,) = logs.load(output).itertuples()
+    (row,) = results.logs(output).itertuples()
     assert row.log == "007"
     assert row.beta_low < 0.5 < row.beta_high
 
     (tmp_path / "broken.txt").write_text("no log")
     with pytest.raises(SystemExit):
         logs.main([str(tmp_path), "--output", str(output)])
-    logs.load(output).assign(format=0).to_csv(output)
+    results.logs(output).assign(format=0).to_csv(output)
     with pytest.raises(ValueError, match="format 1"):
-        logs.load(output)
+        results.logs(output)

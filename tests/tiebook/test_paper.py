@@ -2,11 +2,11 @@
 
 import json
 
-import pandas as pd
 import pytest
 
 import tiespread as ts
-from tiebook import RESULTS, canaries, paper
+from tiebook import RESULTS, results
+from tiebook.studies import canaries, paper
 from tiespread.sweeps.point import VERSIONS, point_id
 
 CANARIES = json.loads((RESULTS / "canaries.json").read_text(encoding="utf-8"))
@@ -24,7 +24,7 @@ def test_todays_engine_repeats_the_canaries(case):
 
 
 def test_everything_was_made_by_todays_versions(stored):
-    coverage = pd.read_csv(RESULTS / "coverage.csv")
+    coverage = results.coverage()
     for name, version in VERSIONS.items():
         assert CANARIES[name] == stored.record[name] == version
         assert (coverage[name] == version).all()
@@ -65,7 +65,7 @@ def test_intervals_are_narrow_and_only_peaks_have_values(stored):
 
 def test_intervals_cover_as_often_as_the_book_says():
     # Short of the nominal 95%, for the reasons in the chapter on what holds.
-    coverage = pd.read_csv(RESULTS / "coverage.csv")
+    coverage = results.coverage()
     share = coverage["covered"] / coverage["seeds"]
     assert (share >= 0.84).all() and share.mean() == pytest.approx(0.9, abs=0.005)
     assert (share[coverage["method"] == "lifespan"] >= 0.93).all()

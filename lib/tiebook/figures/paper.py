@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 
 import tiespread as ts
 
-from . import RESULTS, ROOT, svg
-from .controls import Slider, explore
-from .display import png, show
-from .style import ABMF, ML, degree_style, figure, half_width, points
+from .. import ROOT, results
+from ..page.controls import Slider, explore
+from ..page.display import png, show
+from ..page.style import ABMF, ML, degree_style, figure, points
+from . import svg
 
 TITLES = {
     2: "SIS on the static network",
@@ -28,24 +29,6 @@ _CURVE_LABELS = {
 }
 _RATIO_LABEL = "threshold / memoryless"
 _LAMBDA_LABEL = "λ / memoryless threshold"
-
-
-@cache
-def _read(name: str) -> pd.DataFrame:
-    return pd.read_csv(RESULTS / f"{name}.csv", dtype={"figure": str, "point": str})
-
-
-def thresholds(number: int) -> pd.DataFrame:
-    """Return the stored points of one of the paper's figures."""
-    rows = _read("thresholds")
-    return rows[rows["figure"] == str(number)].sort_values(["beta", "mean_degree"])
-
-
-def curve(point: pd.Series) -> pd.DataFrame:
-    """Return the curve behind a stored point, with the half-width of each 95% bar as ``reach``."""
-    rows = _read("curves")
-    rows = rows[rows["point"] == str(point["point"])]
-    return rows.assign(reach=half_width(rows["error"], point["networks"]))
 
 
 def _law(point: pd.Series) -> ts.PowerLaw:
@@ -107,7 +90,7 @@ def _method(rows: pd.DataFrame) -> str:
 
 def show_figure(number: int, *, alt: str) -> None:
     """Show one of the paper's threshold figures."""
-    rows = thresholds(number)
+    rows = results.thresholds(number)
     fig, ax = figure(height=4.2)
     (_against_degree if number == 2 else _against_beta)(ax, rows)
     caption = (
@@ -128,13 +111,13 @@ def show_figure(number: int, *, alt: str) -> None:
 
 def show_lifespans(*, alt: str) -> None:
     """Show the paper's figure 4."""
-    rows = thresholds(4)
+    rows = results.thresholds(4)
     first = rows.iloc[0]
     fig, ax = figure(height=4.2)
     ax.axvline(1, **ML)
     ax.axvline(_abmf_ratio(_law(first), first["beta"]), **ABMF)
     for _, point in rows.iterrows():
-        data, look = curve(point), degree_style(point["mean_degree"])
+        data, look = results.curve(point), degree_style(point["mean_degree"])
         low, high = data["value"] - data["reach"], data["value"] + data["reach"]
         points(ax, data["ratio"], data["value"], low, high, ls="-", lw=1, **look)
     ax.set(xlabel=_LAMBDA_LABEL, ylabel=_CURVE_LABELS["lifespan"], ylim=(0, None))
@@ -151,17 +134,17 @@ def _finding(status: str, ratio: float, low: float, high: float) -> str:
 
 def explore_curves(*numbers: int) -> None:
     """Show the curve behind any stored point of the given figures."""
-    every = pd.concat(map(thresholds, numbers))
+    every = pd.concat(map(results.thresholds, numbers))
     static = bool(every["network"].iloc[0] == "static")
 
     def draw(number: int, degree: float, beta: float) -> str:
-        rows = thresholds(number)
+        rows = results.thresholds(number)
         rows = rows[(rows["mean_degree"] == degree) & (rows["beta"] == beta)]
         if rows.empty:
             return svg.notice(f"The paper's figure {number} has no point at β = {beta:g}.")
         point, look = rows.iloc[0], degree_style(degree, static=static)
         return svg.peak(
-            curve(point),
+            results.curve(point),
             low=point["low"],
             high=point["high"],
             abmf=_abmf_ratio(_law(point), beta),
@@ -208,7 +191,7 @@ def describe(found: ts.Threshold) -> str:
 def main() -> None:
     fig, axes = figure(2, height=3.8)
     for ax, number in zip(axes, (6, 7), strict=True):
-        _against_beta(ax, thresholds(number))
+        _against_beta(ax, results.thresholds(number))
         ax.set_title(TITLES[number])
     fig.legend(
         *axes[0].get_legend_handles_labels(),

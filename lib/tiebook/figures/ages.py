@@ -1,4 +1,4 @@
-"""Figures and tables for the two chapters on finite age, from book/results/beyond."""
+"""The figures of the chapters on finite age."""
 
 from typing import Any
 
@@ -8,11 +8,25 @@ from matplotlib import colors
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from . import beyond
-from .nodes import plain_log_axes
-from .stored import draw_points, draw_theory
-from .style import ABMF, BLUE, GREEN, GREY, INK, ML, ORANGE, RED, degree_style, figure, shades
+from .. import results
+from ..page.style import (
+    ABMF,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ML,
+    ORANGE,
+    RED,
+    degree_style,
+    figure,
+    plain_log_axes,
+    shades,
+)
+from ..studies.theory import C_VALUES, LAW
+from .paper import draw_points, draw_theory
 
+MODELS = ("SIR", "SIS")
 RATIO = "threshold / memoryless"
 AGE = "age, as mean degree ⟨k⟩₀"
 MEASURED = {0.15: "citations", 0.5: "Twitter", 1.2: "phone calls"}
@@ -20,13 +34,14 @@ MEASURED = {0.15: "citations", 0.5: "Twitter", 1.2: "phone calls"}
 
 def _usual(*studies: str) -> pd.DataFrame:
     """Return the points that differ from the paper's only in β and age."""
-    return beyond.results(*studies).query("n == 50_000 and c == 1 and mu == 0.015 and nu == 2.4")
+    return results.beyond(*studies).query("n == 50_000 and c == 1 and mu == 0.015 and nu == 2.4")
 
 
 def against_beta(ax: Axes, model: str, degrees: tuple[float, ...]) -> None:
     """Lay the finite-age curves over the simulated points."""
-    rows, curves = _usual("paper", "off grid").query("model == @model"), beyond.curves("beta")
-    draw_theory(ax, beyond.LAW, 2.2)
+    rows = _usual("paper", "off grid").query("model == @model")
+    curves = results.theory_curves("beta")
+    draw_theory(ax, LAW, 2.2)
     for degree in degrees:
         look, some = degree_style(degree), rows[rows["mean_degree"] == degree]
         curve = curves[curves["mean_degree"] == degree]
@@ -38,7 +53,8 @@ def one_age(ax: Axes, degree: float, *, simulated: bool) -> None:
     """Add the stored SIR curve with aging, and the simulated points, to a live curve."""
     if simulated:
         rows = _usual("paper", "off grid").query("model == 'SIR' and mean_degree == @degree")
-        curve, look = beyond.curves("beta").query("mean_degree == @degree"), degree_style(degree)
+        curve = results.theory_curves("beta").query("mean_degree == @degree")
+        look = degree_style(degree)
         ax.plot(curve["beta"], curve["SIR"], color=look["color"], label="with aging")
         draw_points(ax, rows["beta"], rows, **look | {"label": "simulation"})
     ax.axhline(1, **ML)
@@ -50,7 +66,7 @@ def durations() -> Figure:
     """Draw one young network, growing and static, under diseases of three durations."""
     fig, axes = figure(2)
     for ax, network in zip(axes, ("growing", "static"), strict=True):
-        rows = beyond.results("duration").query("network == @network")
+        rows = results.beyond("duration").query("network == @network")
         steps = 1 / rows["mu"]
         ax.plot(steps, rows["snapshot"], "--", color=GREY, label="snapshot")
         if network == "growing":
@@ -60,20 +76,6 @@ def durations() -> Figure:
         ax.set(xlabel="infectious period 1/μ (steps)", ylim=(0.98, 1.42))
         ax.legend(loc="upper right" if network == "growing" else "lower right", fontsize=9)
     return plain_log_axes(fig)
-
-
-def error_table(groups: dict[str, pd.DataFrame], columns: dict[str, str]) -> pd.DataFrame:
-    """Return each theory's mean, RMS and largest error in percent, for each group of points."""
-    table = []
-    for group, rows in groups.items():
-        for column, theory in columns.items():
-            error = beyond.errors(rows, column)
-            table.append(
-                {"points": f"{group} ({len(error)})", "theory": theory, "mean, %": error.mean()}
-                | {"RMS, %": np.sqrt(np.mean(error**2)), "largest, %": max(error, key=abs)}
-            )
-    frame = pd.DataFrame(table)
-    return frame.assign(points=frame["points"].mask(frame["points"].duplicated(), ""))
 
 
 def sis_failure(weights: Any) -> Figure:
@@ -95,20 +97,6 @@ def sis_failure(weights: Any) -> Figure:
     return plain_log_axes(fig)
 
 
-def gaps() -> pd.DataFrame:
-    """Return the ABMF value's error in percent of the finite-age one, by ⟨k⟩₀ and β."""
-    rows = beyond.curves("map")
-    rows = rows.assign(gap=100 * (1 - rows["abmf"] / rows["snapshot"]))
-    return rows.pivot_table(index="mean_degree", columns="beta", values="gap")
-
-
-def old_enough(gap: pd.Series, tolerance: float) -> float:
-    """Return the mean degree from which one β stays within a tolerance, if the map has it."""
-    falling = np.maximum.accumulate(gap.to_numpy()[::-1])
-    log_degrees = np.log(gap.index.to_numpy()[::-1])
-    return float(np.exp(np.interp(np.log(tolerance), np.log(falling), log_degrees, left=np.inf)))
-
-
 def age_map(gap: pd.DataFrame, tolerance: float, beta: float | None = None) -> Figure:
     fig, ax = figure(height=4.2)
     levels = [0, 0.5, 1, 2, 3, 5, 8, 12, 40]
@@ -127,12 +115,12 @@ def age_map(gap: pd.DataFrame, tolerance: float, beta: float | None = None) -> F
 def limits() -> Figure:
     """Draw the threshold against β at ever greater ages."""
     fig, ax = figure()
-    rows = beyond.curves("map").query("beta <= 0.6")
+    rows = results.theory_curves("map").query("beta <= 0.6")
     degrees = (100, 1e4, 1e6, 1e9)
     for degree, color in zip(degrees, shades(len(degrees)), strict=True):
-        curve = pd.concat([beyond.curves("weak"), rows]).query("mean_degree == @degree")
+        curve = pd.concat([results.theory_curves("weak"), rows]).query("mean_degree == @degree")
         ax.plot(curve["beta"], curve["snapshot"], color=color, label=f"⟨k⟩₀ = {degree:,.0f}")
-    draw_theory(ax, beyond.LAW, 0.52)
+    draw_theory(ax, LAW, 0.52)
     ax.legend(loc="upper right", bbox_to_anchor=(1, 0.95), ncols=2, fontsize=9)
     return fig
 
@@ -140,10 +128,10 @@ def limits() -> Figure:
 def offsets() -> Figure:
     """Draw the threshold against age for several c, at β = 1."""
     fig, axes = figure(2)
-    rows = beyond.results("c", "paper").query("beta == 1")
-    for ax, model in zip(axes, beyond.MODELS, strict=True):
-        for c, color in zip(beyond.C_VALUES, (RED, ORANGE, GREEN, BLUE), strict=True):
-            curve = beyond.curves("c").query("c == @c")
+    rows = results.beyond("c", "paper").query("beta == 1")
+    for ax, model in zip(axes, MODELS, strict=True):
+        for c, color in zip(C_VALUES, (RED, ORANGE, GREEN, BLUE), strict=True):
+            curve = results.theory_curves("c").query("c == @c")
             if model == "SIS":
                 curve = curve[curve["mean_degree"] >= 20]
             some = rows[(rows["model"] == model) & (rows["c"] == c)]
@@ -159,9 +147,9 @@ def offsets() -> Figure:
 
 def age_zero() -> Figure:
     fig, ax = figure()
-    draw_theory(ax, beyond.LAW, 1.4)
-    rows = beyond.results("age 0")
-    curve = beyond.curves("beta").query("mean_degree == 0 and beta <= 1.5")
+    draw_theory(ax, LAW, 1.4)
+    rows = results.beyond("age 0")
+    curve = results.theory_curves("beta").query("mean_degree == 0 and beta <= 1.5")
     for model, color, marker in (("SIR", RED, "o"), ("SIS", BLUE, "s")):
         some = rows[rows["model"] == model]
         label = f"{model}, N = {some['n'].iloc[0]:,}"
@@ -171,18 +159,10 @@ def age_zero() -> Figure:
     return fig
 
 
-def size_rows() -> pd.DataFrame:
-    """Return the size study, with the paper's N from the paper's own grid."""
-    rows = beyond.results("size")
-    series = rows[["model", "start", "beta", "mean_degree"]].drop_duplicates()
-    usual = beyond.results("paper", "hub", "control").merge(series)
-    return pd.concat([rows, usual]).sort_values(["model", "beta", "n"])
-
-
 def sizes() -> Figure:
     fig, axes = figure(2, height=4)
-    rows = size_rows()
-    for ax, model in zip(axes, beyond.MODELS, strict=True):
+    rows = results.size_rows()
+    for ax, model in zip(axes, MODELS, strict=True):
         series = rows[rows["model"] == model].groupby("beta")
         for (_, some), color, marker in zip(series, (GREY, RED, BLUE), "osD", strict=True):
             beta, degree = some[["beta", "mean_degree"]].iloc[0]

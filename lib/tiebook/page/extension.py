@@ -25,6 +25,7 @@ from sphinx.util.nodes import make_refnode
 import tiespread
 
 from .controls import MODE
+from .redirects import redirect_pages
 
 _LOG = logging.getLogger(__name__)
 _TAG = re.compile(r"\\tag\{(\w+\.\d+)\}")
@@ -126,6 +127,16 @@ def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}"]
 
 
+def _write_redirects(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.name != "html":
+        return
+    for page, html in redirect_pages().items():
+        if f"book/{page}" in app.env.found_docs:
+            _LOG.warning("%s is a page of the book, and cannot also redirect", page)
+        else:
+            Path(app.outdir, "book", f"{page}.html").write_text(html, encoding="utf-8")
+
+
 class _EncryptedKernels(AsyncKernelManager):
     """A kernel warns at every start unless its connection is encrypted."""
 
@@ -143,6 +154,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _keep_punctuation)
     app.connect("autodoc-process-docstring", _keep_summary, priority=100)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _write_redirects)
     app.add_directive("public-names", _PublicNames)
     app.add_post_transform(_Links)
     return {"parallel_read_safe": False}

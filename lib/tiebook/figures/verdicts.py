@@ -1,14 +1,11 @@
-"""Chores of the chapter on what holds: stored points beside the theory, and their tables."""
+"""The tables of the chapter on what holds."""
 
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-import tiespread as ts
-
-from . import RESULTS
-from .display import table
+from ..page.display import table
 
 SERIES = {
     3: "static SIS",
@@ -17,24 +14,6 @@ SERIES = {
     7: "SIR, random",
     8: "SIR, hub",
 }
-
-
-def points() -> pd.DataFrame:
-    """Return the simulated points, with their half-width ``margin`` and the ``abmf`` ratio."""
-    rows = ts.load_sweep(RESULTS).thresholds.query("status != 'theory'")
-    law = ts.PowerLaw(nu=rows["nu"].iloc[0], eps=rows["eps"].iloc[0])
-    abmf = {
-        beta: ts.abmf_threshold(law, ts.Memory(beta=beta)) / ts.memoryless_threshold(law)
-        for beta in rows["beta"].unique()
-    }
-    rows = rows.assign(margin=rows["high"] - rows["ratio"], abmf=rows["beta"].map(abmf))
-    return rows.astype({"n": int, "mean_degree": int})
-
-
-def pooled(values: Iterable[float], margins: Iterable[float]) -> tuple[float, float]:
-    """Return the mean of independent points, and its 95% half-width."""
-    reach = np.array(list(margins))
-    return float(np.mean(list(values))), float(np.linalg.norm(reach) / reach.size)
 
 
 def written(value: float, margin: float, *, signed: bool = False, digits: int = 3) -> str:

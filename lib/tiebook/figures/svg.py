@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from .style import INK
+from ..page.style import INK
 
 _WIDTH, _HEIGHT = 560, 350
 _LEFT, _RIGHT, _TOP, _BOTTOM = 70, 545, 62, 298

@@ -1,4 +1,4 @@
-"""How often do the 95% intervals hold the true peak? ``python -m tiebook.coverage``."""
+"""How often do the 95% intervals hold the true peak? ``python -m tiebook.studies.coverage``."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ import pandas as pd
 import tiespread as ts
 from tiespread.estimation.bracket import critical_width
 
-from . import RESULTS, ROOT
+from .. import RESULTS, ROOT
 
 SEEDS = 100
 _SMALL = {"beta": 1, "mean_degree": 20, "n": 1000}

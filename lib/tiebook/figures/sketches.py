@@ -1,4 +1,7 @@
-"""Drawings of one node's ties and of one outbreak's infections."""
+"""Drawings of ties, and of one outbreak's infections."""
+
+from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -6,8 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 import tiespread as ts
+from tiespread.checks import Floats
 
-from .style import BLUE, GREY, INK, ORANGE, RED
+from ..page.style import BLUE, GREY, INK, ORANGE, RED
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _STRANGER_DOTS = 50
@@ -75,3 +79,22 @@ def family_tree(ax: Axes, tree: ts.TransmissionTree, run: int, most: int) -> Non
     ax.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1)
     ax.set(xlabel="step", yticks=[])
     ax.spines.left.set_visible(False)
+
+
+def draw_contacts(ax: Axes, a: Floats, contacts: Iterable[tuple[int, int]], title: str) -> None:
+    """Draw nodes on a circle, sized by activity, and ties as thick as they have been used."""
+    uses = Counter((min(pair), max(pair)) for pair in contacts)
+    angle = 2 * np.pi * np.arange(a.size) / a.size
+    places = np.column_stack([np.cos(angle), np.sin(angle)])
+    counts = np.array(list(uses.values()), dtype=float)
+    lines = LineCollection(
+        [places[list(tie)] for tie in uses],
+        linewidths=(0.35 * counts**0.7).tolist(),
+        colors=BLUE,
+        alpha=0.6,
+    )
+    ax.add_collection(lines)
+    ax.scatter(places[:, 0], places[:, 1], s=8 + 250 * a, color=INK, zorder=3)
+    ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
+    ax.set_title(f"{title}\n{counts.sum():,.0f} contacts on {len(uses):,} ties", loc="center")
+    ax.set_axis_off()

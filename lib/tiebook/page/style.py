@@ -5,11 +5,14 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
+from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike, NDArray
-from scipy import special
+from numpy.typing import ArrayLike
+
+from tiespread.stats import half_width
 
 # The Okabe-Ito colours, which stay apart under colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
@@ -66,11 +69,6 @@ def shades(count: int) -> list[Any]:
     return list(mpl.colormaps["viridis"](np.linspace(0.05, 0.82, count)))
 
 
-def half_width(error: ArrayLike, groups: float = np.inf) -> NDArray[np.float64]:
-    """Turn a standard error into half of a 95% interval."""
-    return np.asarray(error, dtype=np.float64) * float(special.stdtrit(groups - 1, 0.975))
-
-
 def points(
     ax: Axes,
     x: ArrayLike,
@@ -97,3 +95,32 @@ def points(
     return ax.errorbar(
         x, y, reach, **defaults | mpl.cbook.normalize_kwargs(style, mpl.lines.Line2D)
     )
+
+
+def plain_log_axes(fig: Figure) -> Figure:
+    """Label logarithmic axes in plain numbers, with few ticks, which also draws much faster."""
+    for axis in (axis for ax in fig.axes for axis in (ax.xaxis, ax.yaxis)):
+        if axis.get_scale() == "log":
+            low, high = axis.get_view_interval()
+            within_decade = (1.0,) if high > 200 * low else (1.0, 2.0, 5.0)
+            axis.set_major_locator(ticker.LogLocator(subs=within_decade, numticks=12))
+            axis.set_major_formatter(ticker.FuncFormatter(lambda tick, _: plain_number(tick)))
+            axis.set_minor_locator(ticker.NullLocator())
+    return fig
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a short logarithmic axis at 1, 2 and 5 times the powers of ten, as plain numbers."""
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def plain_number(value: float) -> str:
+    """Write 0.02 as it is, and 2e7 as 2·10⁷."""
+    if 1e-3 <= value <= 1e3:
+        return f"{value:g}"
+    digit, power = f"{value:.2e}".split("e")
+    digit = f"{float(digit):g}"
+    raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"10{raised}" if digit == "1" else f"{digit}·10{raised}"

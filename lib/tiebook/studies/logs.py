@@ -1,16 +1,14 @@
-"""The stored table of real contact logs. Remake it with `python -m tiebook.logs FOLDER`."""
+"""The table of real contact logs: `python -m tiebook.studies.logs FOLDER`."""
 
 import argparse
 from importlib.metadata import distribution
 from pathlib import Path
 
 import pandas as pd
-from matplotlib import ticker
-from matplotlib.axis import Axis
 
 import tiespread as ts
 
-from . import RESULTS
+from .. import RESULTS
 
 FORMAT = 1
 TABLE = RESULTS / "logs.csv"
@@ -59,33 +57,8 @@ def summarise(path: Path) -> dict[str, object]:
     return row | {"seed": SEED, "version": ts.__version__, "credit": credit}
 
 
-def load(path: Path = TABLE) -> pd.DataFrame:
-    table = pd.read_csv(path, converters={"log": str, "file": str, "credit": str})
-    if set(table.get("format", [None])) != {FORMAT}:
-        raise ValueError(f"{path.name} is not in format {FORMAT}; remake it with `make logs`")
-    return table
-
-
-def with_intervals(table: pd.DataFrame, **headings: str) -> pd.DataFrame:
-    """Return the logs' names, and each given column as text with its interval."""
-    shown = table[["log"]].copy()
-    for key, heading in headings.items():
-        shown[heading] = [
-            "not identified" if pd.isna(value) else f"{value:.2g} [{low:.2g}, {high:.2g}]"
-            for value, low, high in table[[key, f"{key}_low", f"{key}_high"]].to_numpy()
-        ]
-    return shown
-
-
-def plain_log_ticks(axis: Axis) -> None:
-    """Label a short logarithmic axis at 1, 2 and 5 times the powers of ten, as plain numbers."""
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(ticker.NullFormatter())
-
-
 def main(arguments: list[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(prog="python -m tiebook.logs", description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m tiebook.studies.logs", description=__doc__)
     parser.add_argument("folder", type=Path, help="each file is a log, but Markdown and READMEs")
     parser.add_argument("--output", type=Path, default=TABLE, help="default: the book's table")
     options = parser.parse_args(arguments)

@@ -1,4 +1,4 @@
-"""The paper's eight figures at its own scale: ``python -m tiebook.paper``."""
+"""The paper's eight figures at its own scale: ``python -m tiebook.studies.paper``."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +7,7 @@ import pandas as pd
 
 import tiespread as ts
 
-from . import RESULTS, ROOT
+from .. import RESULTS, ROOT
 from .canaries import write_canaries
 
 BETAS = (0.01, 0.2, 0.4, 0.6, 1.0, 1.4, 1.8, 2.2)

@@ -1,0 +1,45 @@
+"""What a chapter puts on its page: figures in one style, sliders and tables."""
+
+from .controls import Slider, explore
+from .display import show, table
+from .style import (
+    ABMF,
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ML,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    degree_style,
+    figure,
+    plain_log_axes,
+    plain_log_ticks,
+    points,
+    shades,
+)
+
+__all__ = [
+    "ABMF",
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ML",
+    "ORANGE",
+    "PINK",
+    "RED",
+    "SKY",
+    "Slider",
+    "degree_style",
+    "explore",
+    "figure",
+    "plain_log_axes",
+    "plain_log_ticks",
+    "points",
+    "shades",
+    "show",
+    "table",
+]

@@ -1,0 +1,141 @@
+"""The one way to load what the studies stored in book/results."""
+
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import tiespread as ts
+from tiespread.aging.reinfection import SIS_RANGE
+from tiespread.stats import half_width
+
+from . import RESULTS
+from .studies import beyond as beyond_study
+from .studies import logs as log_study
+from .studies.theory import KEY
+
+_sweep = cache(ts.load_sweep)
+
+
+def thresholds(number: int) -> pd.DataFrame:
+    """Return the stored points of one of the paper's figures."""
+    rows = _sweep(RESULTS).thresholds
+    return rows[rows["figure"] == number].sort_values(["beta", "mean_degree"])
+
+
+def curve(point: pd.Series) -> pd.DataFrame:
+    """Return the curve behind a stored point, with the half-width of each 95% bar as ``reach``."""
+    rows = _sweep(RESULTS).curves
+    rows = rows[rows["point"] == str(point["point"])]
+    return rows.assign(reach=half_width(rows["error"], point["networks"]))
+
+
+def paper_points() -> pd.DataFrame:
+    """Return the paper's simulated points, with their half-width ``margin`` and ``abmf`` ratio."""
+    rows = _sweep(RESULTS).thresholds.query("status != 'theory'")
+    law = ts.PowerLaw(nu=rows["nu"].iloc[0], eps=rows["eps"].iloc[0])
+    abmf = {
+        beta: ts.abmf_threshold(law, ts.Memory(beta=beta)) / ts.memoryless_threshold(law)
+        for beta in rows["beta"].unique()
+    }
+    rows = rows.assign(margin=rows["high"] - rows["ratio"], abmf=rows["beta"].map(abmf))
+    return rows.astype({"n": int, "mean_degree": int})
+
+
+def coverage() -> pd.DataFrame:
+    """Return how often each estimator's 95% interval held the true peak."""
+    return pd.read_csv(RESULTS / "coverage.csv")
+
+
+def logs(path: Path = log_study.TABLE) -> pd.DataFrame:
+    """Return the fits and thresholds of the contact logs."""
+    table = pd.read_csv(path, converters={"log": str, "file": str, "credit": str})
+    if set(table.get("format", [None])) != {log_study.FORMAT}:
+        raise ValueError(
+            f"{path.name} is not in format {log_study.FORMAT}; remake it with `make logs`"
+        )
+    return table
+
+
+def theory() -> pd.DataFrame:
+    """Return each theory's threshold at the simulated points."""
+    return pd.read_csv(beyond_study.FOLDER / "theory.csv")
+
+
+def theory_curves(name: str | None = None) -> pd.DataFrame:
+    """Return the theory against "beta" or "c", over the "map", or for "weak" memory; or all."""
+    rows = pd.read_csv(beyond_study.FOLDER / "theory_curves.csv")
+    return rows if name is None else rows[rows["curve"] == name]
+
+
+def beyond(*names: str) -> pd.DataFrame:
+    """Return studies' simulated points beside their theory.
+
+    "paper" is the paper's own grid from a random node, "hub" the same from the most active node,
+    and "control" its memoryless points.
+    """
+    tables = []
+    for name in names:
+        if figures := beyond_study.FIGURES.get(name):
+            rows = _sweep(RESULTS).thresholds
+            rows = rows[rows["figure"].isin(figures) & (rows["network"] == "growing")]
+        else:
+            wanted = pd.DataFrame(map(asdict, beyond_study.studies()[name]))[[*KEY, "start"]]
+            rows = wanted.merge(_sweep(beyond_study.FOLDER).thresholds, validate="one_to_one")
+        tables.append(rows[[*KEY, "start", "status", "ratio", "low", "high"]].assign(study=name))
+    return pd.concat(tables).merge(theory(), on=KEY, how="left")
+
+
+def sir_control() -> pd.Series:
+    """Return the simulated SIR point without memory, whose true ratio is 1."""
+    return beyond("control").query("model == 'SIR' and start == 'random'").iloc[0]
+
+
+def with_offset(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the SIR theory times the estimator's offset, as measured without memory."""
+    return rows.assign(offset=rows["theory"] * sir_control()["ratio"])
+
+
+def in_sis_range(rows: pd.DataFrame) -> pd.Series:
+    """Return which points have a size, an age and a memory for which SIS is offered."""
+    names = {"n": "net.n", "mean_degree": "net.mean_degree", "beta": "beta", "c": "c"}
+    inside = [rows[column].between(*SIS_RANGE[name]) for column, name in names.items()]
+    return pd.concat(inside, axis=1).all(axis=1)
+
+
+def tested(model: str) -> pd.DataFrame:
+    """Return the points, from a random node, over which a model's error is stated."""
+    rows = beyond("paper", "off grid", "drawn", "c")
+    inside = rows["mean_degree"] >= 14 if model == "SIR" else in_sis_range(rows)
+    return rows[(rows["model"] == model) & inside]
+
+
+def errors(rows: pd.DataFrame, column: str) -> pd.Series:
+    """Return a theory's error in percent of the simulated peak, where there is one."""
+    peaks = rows[rows["status"] == "peak"]
+    predicted = 1 if column == "memoryless" else peaks[column]
+    return 100 * (predicted / peaks["ratio"] - 1)
+
+
+def size_rows() -> pd.DataFrame:
+    """Return the size study, with the paper's N from the paper's own grid."""
+    rows = beyond("size")
+    series = rows[["model", "start", "beta", "mean_degree"]].drop_duplicates()
+    usual = beyond("paper", "hub", "control").merge(series)
+    return pd.concat([rows, usual]).sort_values(["model", "beta", "n"])
+
+
+def gaps() -> pd.DataFrame:
+    """Return the ABMF value's error in percent of the finite-age one, by ⟨k⟩₀ and β."""
+    rows = theory_curves("map")
+    rows = rows.assign(gap=100 * (1 - rows["abmf"] / rows["snapshot"]))
+    return rows.pivot_table(index="mean_degree", columns="beta", values="gap")
+
+
+def old_enough(gap: pd.Series, tolerance: float) -> float:
+    """Return the mean degree from which one β stays within a tolerance, if the map has it."""
+    falling = np.maximum.accumulate(gap.to_numpy()[::-1])
+    log_degrees = np.log(gap.index.to_numpy()[::-1])
+    return float(np.exp(np.interp(np.log(tolerance), np.log(falling), log_degrees, left=np.inf)))

@@ -1,0 +1,1 @@
+"""What ``make paper`` and ``make logs`` compute, and write to book/results."""

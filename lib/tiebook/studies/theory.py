@@ -1,0 +1,119 @@
+"""The finite-age theory, at every simulated point and along the curves of the figures.
+
+``python -m tiebook.studies.theory`` remakes its tables in book/results/beyond.
+"""
+
+import itertools
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import tiespread as ts
+from tiespread.aging.classes import classes_of, newborn
+from tiespread.aging.reinfection import sis_threshold
+from tiespread.progress import progress_bar
+from tiespread.sweeps.pieces import FORMAT_VERSION, write_atomically
+from tiespread.sweeps.point import point_networks
+from tiespread.sweeps.provenance import provenance
+from tiespread.theory.population import population
+
+from ..pairs import pair_threshold
+from . import paper
+from .beyond import FIGURES, FOLDER, MU, N, studies
+
+KEY = ["model", "network", "n", "nu", "eps", "beta", "c", "mu", "mean_degree"]
+LAW = ts.PowerLaw(nu=2.4, eps=0.01)
+CURVE_BETAS = (0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.4, 1.8, 2.2)
+MAP_BETAS = sorted({*CURVE_BETAS[2:], 0.075, 0.125, 0.25})
+MAP_DEGREES = np.round(10 ** np.arange(1, 9.01, 0.5), 1).tolist()
+C_DEGREES = (4, 6, 10, 20, 35, 60, 120, 300, 1000, 3000, 10_000)
+C_VALUES = (0.1, 1, 10, 100)
+
+
+def paper_grid() -> list[ts.Point]:
+    """Return the points of the paper's figures 5 and 7, which need only their theory here."""
+    return [point for figure, point in paper.grid() if figure in FIGURES["paper"]]
+
+
+def theory_row(point: ts.Point) -> dict[str, Any]:
+    """Return each theory's threshold for a point, in units of the memoryless one."""
+    nets = point_networks(replace(point, networks=min(max(N // point.n, 1), point.networks)))
+    law, memory, mu = ts.PowerLaw(nu=point.nu, eps=point.eps), nets[0].memory, point.mu
+
+    def mean(threshold: Callable[[ts.Network], float]) -> float:
+        return float(np.mean([threshold(net) for net in nets]))
+
+    def sir(**options: bool) -> float:
+        return mean(lambda net: ts.finite_age_threshold(net, "SIR", mu=mu, **options))
+
+    found = {"abmf": ts.abmf_threshold(law, memory)}
+    if point.model == "SIR":
+        found |= {"snapshot": sir(aging=False), "theory": sir()}
+    else:
+        # The private function also answers where the public one refuses: the book shows why.
+        found["theory"] = mean(lambda net: sis_threshold(classes_of(net), net.n, mu) / mu)
+        if (point.beta, point.n) == (1.8, N):
+            found["quenched"] = mean(ts.ibmf_threshold)
+            found["pair"] = mean(lambda net: pair_threshold(net)[0])
+    unit = ts.memoryless_threshold(law)
+    key = {name: getattr(point, name) for name in KEY}
+    return key | {name: value / unit for name, value in found.items()}
+
+
+def curve_row(curve: str, beta: float, c: float, mean_degree: float) -> dict[str, Any]:
+    """Return the theory without a network: the snapshot, and with aging at the paper's N."""
+    memory = ts.Memory(beta=beta, c=c)
+
+    def sir(n: int | None) -> float:
+        return ts.large_network_threshold(LAW, memory, "SIR", mu=MU, mean_degree=mean_degree, n=n)
+
+    found = {"abmf": ts.abmf_threshold(LAW, memory), "snapshot": sir(None)}
+    if curve in ("beta", "c"):
+        classes = newborn(population(LAW), memory).at_mean_degree(mean_degree)
+        found |= {"SIR": sir(N), "SIS": sis_threshold(classes, N, MU) / MU}
+    unit = ts.memoryless_threshold(LAW)
+    key = {"curve": curve, "beta": beta, "c": c, "mean_degree": mean_degree}
+    return key | {name: value / unit for name, value in found.items()}
+
+
+def curve_places() -> list[tuple[str, float, float, float]]:
+    return [
+        *itertools.product(["beta"], CURVE_BETAS, [1], (0, 6, 14, 20, 50, 120)),
+        *itertools.product(["c"], [1], C_VALUES, C_DEGREES),
+        *itertools.product(["weak"], (0, 0.005, 0.01, 0.02, 0.035), [1], (100, 1e4, 1e6, 1e9)),
+        *itertools.product(["map"], MAP_BETAS, [1], MAP_DEGREES),
+    ]
+
+
+def theory_points() -> list[ts.Point]:
+    points = itertools.chain(paper_grid(), *studies().values())
+    return list({tuple(getattr(p, name) for name in KEY): p for p in points}.values())
+
+
+def _store(name: str, row: Callable[..., dict[str, Any]], places: Sequence[Iterable[Any]]) -> None:
+    rows = []
+    with progress_bar(len(places), name, True) as bar:
+        for place in places:
+            rows.append(row(*place))
+            bar.update(1)
+    text = pd.DataFrame(rows).to_csv(index=False, float_format="%.7g", lineterminator="\n")
+    write_atomically(FOLDER / f"{name}.csv", text)
+
+
+def main() -> None:
+    _store("theory", theory_row, [[point] for point in theory_points()])
+    _store("theory_curves", curve_row, curve_places())
+    record = {
+        "format_version": FORMAT_VERSION,
+        "curves": asdict(LAW) | {"mu": MU, "n": N},
+        "made_with": provenance(),
+    }
+    write_atomically(FOLDER / "theory_record.json", json.dumps(record, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
