@@ -16,7 +16,8 @@ import tiespread as ts
 from tiespread.aging.classes import classes_of, newborn
 from tiespread.aging.reinfection import sis_threshold
 from tiespread.progress import progress_bar
-from tiespread.sweeps.pieces import FORMAT_VERSION, write_atomically
+from tiespread.sweeps.files import write_atomically
+from tiespread.sweeps.pieces import FORMAT_VERSION
 from tiespread.sweeps.point import point_networks
 from tiespread.sweeps.provenance import provenance
 from tiespread.theory.population import population

@@ -1,29 +1,15 @@
 """Finished points on disk, one file each."""
 
 import json
-import os
-import uuid
 import warnings
 from pathlib import Path
 from typing import Any
 
+from .files import write_atomically
 from .point import digest
 
 # Format 1 is the first. A later release must go on reading it.
 FORMAT_VERSION = 1
-
-
-def write_atomically(path: Path, text: str) -> None:
-    """Write a file that is, at every moment, either whole or absent."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def write_piece(folder: Path, piece: dict[str, Any]) -> None:

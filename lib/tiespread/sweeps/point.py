@@ -3,24 +3,30 @@
 import hashlib
 import json
 import time
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from .. import checks, limits
-from ..estimation import simulated_threshold
+from ..checks import Floats
+from ..estimation import Threshold, simulated_threshold
 from ..estimation.search import ESTIMATOR_VERSION, checked_effort, checked_grid, checked_method
 from ..model import Memory, PowerLaw, recovery_probability
 from ..network import Network, effective_network, grow
 from ..network.forecast import check_links
 from ..simulation.event import ENGINE_VERSION
-from ..threads import map_on_threads, raise_if_stopped
+from ..threads import map_on_threads, raise_if_stopped, stop_flag
 from .provenance import provenance
 
 VERSIONS = {"engine_version": ENGINE_VERSION, "estimator_version": ESTIMATOR_VERSION}
 _NETWORK_FIELDS = ("network", "n", "nu", "eps", "beta", "c", "mean_degree", "seed")
+# Every id and seed depends on these. Never add to them: see `_identity`.
+_FIRST_FIELDS = {*_NETWORK_FIELDS, "model", "start", "method", "mu", "networks"}
+_FIRST_FIELDS |= {"lams", "runs", "steps", "precision"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,41 +107,45 @@ def digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
+def _identity(point: Point) -> dict[str, Any]:
+    """Return what tells a point from others. A later field counts only away from its default."""
+    return {
+        item.name: getattr(point, item.name)
+        for item in fields(point)
+        if item.name in _FIRST_FIELDS or getattr(point, item.name) != item.default
+    }
+
+
 def point_id(point: Point) -> str:
     """Return a name that changes with anything that could change the point's numbers."""
     # The letter keeps spreadsheets from reading the name as a number.
-    return "p" + digest([asdict(point), VERSIONS])[:15]
+    return "p" + digest([_identity(point), VERSIONS])[:15]
 
 
 def point_seeds(point: Point) -> dict[str, int]:
-    shared = [getattr(point, name) for name in _NETWORK_FIELDS]
-    return {"networks": int(digest(shared)[:12], 16), "runs": int(digest(asdict(point))[:12], 16)}
+    identity = _identity(point)
+    shared = [identity[name] for name in _NETWORK_FIELDS]
+    return {"networks": int(digest(shared)[:12], 16), "runs": int(digest(identity)[:12], 16)}
 
 
 def point_networks(point: Point) -> list[Network]:
-    law, memory = PowerLaw(nu=point.nu, eps=point.eps), Memory(beta=point.beta, c=point.c)
     networks = []
     for rng in np.random.default_rng(point_seeds(point)["networks"]).spawn(point.networks):
         raise_if_stopped()
-        a = law.sample(point.n, seed=rng)
-        if point.network == "static":
-            networks.append(effective_network(a, memory, mean_degree=point.mean_degree, seed=rng))
-        else:
-            networks.append(
-                grow(a, memory, mean_degree=point.mean_degree, seed=rng, progress=False)
-            )
+        a = PowerLaw(nu=point.nu, eps=point.eps).sample(point.n, seed=rng)
+        networks.append(_network(point, a, point.mean_degree, rng))
     return networks
 
 
-def compute_piece(point: Point) -> dict[str, Any]:
-    """Simulate a point on one thread, and return all that is stored about it."""
-    return map_on_threads(_compute, [point], workers=1)[0]
+def _network(point: Point, a: Floats, mean_degree: float, rng: np.random.Generator) -> Network:
+    memory = Memory(beta=point.beta, c=point.c)
+    if point.network == "static":
+        return effective_network(a, memory, mean_degree=mean_degree, seed=rng)
+    return grow(a, memory, mean_degree=mean_degree, seed=rng, progress=False)
 
 
-def _compute(point: Point) -> dict[str, Any]:
-    began = time.thread_time()
-    networks, seeds = point_networks(point), point_seeds(point)
-    found = simulated_threshold(
+def _threshold(point: Point, networks: list[Network]) -> Threshold:
+    return simulated_threshold(
         networks,
         point.model,
         mu=point.mu,
@@ -145,13 +155,57 @@ def _compute(point: Point) -> dict[str, Any]:
         runs=point.runs,
         steps=point.steps,
         precision=point.precision,
-        seed=seeds["runs"],
+        seed=point_seeds(point)["runs"],
         progress=False,
     )
+
+
+def check_feasible(points: Iterable[Point]) -> None:
+    """Refuse the first point that growth or the search would refuse, without their work."""
+    map_on_threads(_rehearse, {replace(point, seed=0): point for point in points}.values(), 1)
+
+
+def _rehearse(point: Point) -> None:
+    # A call that has been told to stop still makes all of its checks, and then gives up.
+    stop_flag()[0] = 1
+    rng = np.random.default_rng(point_seeds(point)["networks"]).spawn(1)[0]
+    try:
+        a = PowerLaw(nu=point.nu, eps=point.eps).sample(point.n, seed=rng)
+        with suppress(CancelledError):
+            if point.network == "growing":
+                _network(point, a, point.mean_degree, rng)
+        with suppress(CancelledError):
+            sparse = min(point.mean_degree, 4) if point.network == "static" else 0
+            _threshold(point, [_network(point, a, sparse, rng)] * point.networks)
+    except ValueError as error:
+        raise ValueError(f"{point} cannot be simulated: {error}") from error
+
+
+def failed_piece(point: Point, error: BaseException) -> dict[str, Any]:
+    """Return what stands in the tables for a point that raised. It is never stored as a piece."""
     return {
         "point": point_id(point),
         "parameters": asdict(point),
-        "seeds": seeds,
+        "seeds": point_seeds(point),
+        "cpu_seconds": 0.0,
+        "made_with": VERSIONS | provenance(),
+        "error": f"{type(error).__name__}: {error}",
+    }
+
+
+def compute_piece(point: Point) -> dict[str, Any]:
+    """Simulate a point on one thread, and return all that is stored about it."""
+    return map_on_threads(_compute, [point], workers=1)[0]
+
+
+def _compute(point: Point) -> dict[str, Any]:
+    began = time.thread_time()
+    networks = point_networks(point)
+    found = _threshold(point, networks)
+    return {
+        "point": point_id(point),
+        "parameters": asdict(point),
+        "seeds": point_seeds(point),
         "cpu_seconds": round(time.thread_time() - began, 2),
         "made_with": VERSIONS | provenance(),
         "age": float(np.mean([network.age for network in networks])),

@@ -30,7 +30,7 @@ def _commit() -> str | None:
         return subprocess.check_output(command, cwd=_PACKAGE, text=True, timeout=20).strip()
 
     try:
-        edited = git("status", "--porcelain", "--", ".", ":!aging", ":!contacts")
+        edited = git("status", "--porcelain", "--", ".")
         return git("rev-parse", "HEAD") + ("+edits" if edited else "")
     except (OSError, subprocess.SubprocessError):
         return None

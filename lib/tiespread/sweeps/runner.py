@@ -1,16 +1,20 @@
 """Run a grid of points, keeping each as soon as it is done."""
 
 import os
+import traceback
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import checks
 from ..progress import progress_bar
 from ..threads import map_on_threads, worker_count
+from .files import make_writable_folder
 from .pieces import read_piece, write_piece
-from .point import Point, compute_piece, point_id
+from .point import Point, check_feasible, compute_piece, failed_piece, point_id
 from .tables import Sweep, tabulate
 
 _BYTES_A_WORKER = 3e9
@@ -25,6 +29,10 @@ def sweep(
     progress: bool | None = None,
 ) -> Sweep:
     """Simulate the threshold of each point. The numbers do not depend on where they run.
+
+    An impossible point, or a folder that cannot be written to, is refused before any work. If a
+    point fails later the others go on: it gets a warning and the status ``"failed"``, and the
+    next call tries it again. If every point fails, the first error is raised.
 
     Args:
         points: The grid.
@@ -53,15 +61,25 @@ def sweep(
     store = None if folder is None else Path(folder) / "pieces"
     pieces: dict[str, dict[str, Any]] = {}
     if store is not None:
-        store.mkdir(parents=True, exist_ok=True)
+        make_writable_folder(store.parent)
+        make_writable_folder(store)
         for name in named:
             if (piece := read_piece(store, name)) is not None:
                 pieces[name] = piece
     missing = [point for name, point in named.items() if name not in pieces]
+    check_feasible(missing)
+    errors: dict[Point, Exception] = {}
 
     with progress_bar(len(missing), "points", progress) as bar:
 
-        def keep(piece: dict[str, Any]) -> None:
+        def keep(point: Point, compute: Callable[[], dict[str, Any]]) -> None:
+            try:
+                piece = compute()
+            except Exception as error:
+                traceback.clear_frames(error.__traceback__)  # They hold the point's networks.
+                errors[point] = error
+                bar.update(1)
+                return
             if piece["point"] not in named:
                 raise RuntimeError(f"a worker runs another tiespread: {piece['made_with']}")
             if store is not None:
@@ -70,26 +88,38 @@ def sweep(
             bar.update(1)
 
         if executor is None:
-            map_on_threads(lambda point: keep(compute_piece(point)), missing, workers)
+            map_on_threads(lambda p: keep(p, partial(compute_piece, p)), missing, workers)
         else:
             _run_on(executor, missing, keep)
 
+    failed = [point for point in missing if point in errors]
+    if not pieces:
+        raise errors[failed[0]]
+    pieces |= {point_id(point): failed_piece(point, errors[point]) for point in failed}
     result = tabulate([pieces[point_id(point)] for point in grid])
     if folder is not None:
         result.save(folder)
+    if failed:
+        warnings.warn(
+            f"{len(failed)} of {len(named)} points failed, and have the status 'failed'. "
+            f"The first is {failed[0]}, with {pieces[point_id(failed[0])]['error']}",
+            stacklevel=2,
+        )
     return result
 
 
 def _run_on(
-    executor: Executor, points: list[Point], keep: Callable[[dict[str, Any]], None]
+    executor: Executor,
+    points: list[Point],
+    keep: Callable[[Point, Callable[[], dict[str, Any]]], None],
 ) -> None:
-    running = {executor.submit(compute_piece, point) for point in points}
+    submitted = {executor.submit(compute_piece, point): point for point in points}
+    running = set(submitted)
     try:
         while running:
             done, running = wait(running, 0.2, FIRST_COMPLETED)
-            # Keep what succeeded before raising what failed.
-            for future in sorted(done, key=lambda future: future.exception() is not None):
-                keep(future.result())
+            for future in done:
+                keep(submitted[future], future.result)
     finally:
         for future in running:
             future.cancel()

@@ -1,18 +1,22 @@
 """A sweep's results as tidy tables, and their files."""
 
+import csv
 import hashlib
 import io
 import json
 import os
+import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .pieces import FORMAT_VERSION, check_format, write_atomically
-from .point import VERSIONS
+from .files import drafted, make_writable_folder, set_aside
+from .pieces import FORMAT_VERSION, check_format
+from .point import VERSIONS, digest
 
 _SHOWN = ("model", "network", "start", "method", "n", "nu", "eps", "beta", "c", "mu", "mean_degree")
 _TABLES = ("thresholds", "curves")
@@ -26,6 +30,7 @@ class Sweep:
         thresholds: A row a point, in the order given: its parameters, the networks' mean ``age``,
             ``status``, and the peak as ``ratio``, ``low`` and ``high`` in units of ``memoryless``.
             ``runs`` and ``steps`` are the least at any fitted λ; ``censored`` counts all λ.
+            A point that raised has the status ``"failed"``, and its ``error`` in the record.
         curves: A row for each λ of each point, with the columns of ``Curve`` and ``ratio``, which
             is λ in units of the memoryless threshold.
         record: The format version, and for each point its parameters, seeds, CPU time, library
@@ -37,16 +42,37 @@ class Sweep:
     record: dict[str, Any]
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write ``thresholds.csv``, ``curves.csv`` and ``record.json`` into the folder."""
+        """Write ``thresholds.csv``, ``curves.csv`` and ``record.json`` into the folder.
+
+        A file there that was edited, or that has columns which the new table lacks, is renamed to
+        ``thresholds.kept-1.csv`` or the like, with a warning.
+        """
         folder = Path(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        checksums = {}
-        for name in _TABLES:
-            text = getattr(self, name).to_csv(index=False, lineterminator="\n")
-            write_atomically(folder / f"{name}.csv", text)
-            checksums[name] = _checksum(text)
-        record = json.dumps(self.record | {"checksums": checksums}, indent=1)
-        write_atomically(folder / "record.json", record + "\n")
+        make_writable_folder(folder)
+        texts = {
+            name: getattr(self, name).to_csv(index=False, lineterminator="\n") for name in _TABLES
+        }
+        checksums = {name: _checksum(text) for name, text in texts.items()}
+        record = json.loads(json.dumps(self.record))
+        record["checksums"] = checksums | {"record": digest(record)}
+        record_path = folder / "record.json"
+        known, edited = _stored_checksums(record_path)
+        known += checksums.values()
+        tables = {folder / f"{name}.csv": text for name, text in texts.items()}
+        annotated = [path for path, text in tables.items() if _annotated(path, text, known)]
+        with ExitStack() as stack:
+            # All is on the disk before anything is replaced, and the record says while it is.
+            files = tables | {record_path: json.dumps(record, indent=1) + "\n"}
+            drafts = {path: stack.enter_context(drafted(path, files[path])) for path in files}
+            notice = json.dumps({"format_version": FORMAT_VERSION, "unfinished": known})
+            unfinished = stack.enter_context(drafted(record_path, notice))
+            for path in annotated + [record_path] * edited:
+                message = f"{path} holds what the new results lack; it is kept as "
+                # Warn on leaving, so that a warning turned into an error stops nothing midway.
+                stack.callback(warnings.warn, message + set_aside(path).name, stacklevel=3)
+            unfinished.replace(record_path)
+            for path, draft in drafts.items():
+                draft.replace(path)
 
     def __repr__(self) -> str:
         peaks = int((self.thresholds["status"] == "peak").sum())
@@ -65,6 +91,11 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{path} is damaged: {error}. Run the sweep again to remake it") from error
     check_format(path, version)
+    if "unfinished" in record:
+        raise ValueError(
+            f"the last save into {folder} did not finish. Run the sweep again to remake the tables "
+            "from its pieces"
+        )
     checksums = record.pop("checksums", {})
     tables = {
         name: _read_table(path.with_name(f"{name}.csv"), checksums.get(name)) for name in _TABLES
@@ -77,9 +108,36 @@ def _read_table(path: Path, checksum: str | None) -> pd.DataFrame:
     if _checksum(text) != checksum:
         raise ValueError(
             f"{path} was changed after the sweep wrote it. Run the sweep again to remake it from "
-            "its pieces, or read the file with pandas"
+            "its pieces (your version is kept beside it), or read the file with pandas"
         )
     return pd.read_csv(io.StringIO(text))
+
+
+def _stored_checksums(path: Path) -> tuple[list[str], bool]:
+    """Return the checksums that a record vouches for, and whether it is not as it was saved."""
+    try:
+        record = json.loads(path.read_text(encoding="utf-8-sig"))
+        if "unfinished" in record:
+            return list(record["unfinished"]), False
+        checksums = record.pop("checksums")
+        edited = "record" in checksums and checksums["record"] != digest(record)
+        return list(checksums.values()), edited
+    except FileNotFoundError:
+        return [], False
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return [], True
+
+
+def _annotated(path: Path, new_text: str, known: list[str]) -> bool:
+    """Return whether a table was edited, or was saved with columns that the new one lacks."""
+    if not path.exists():
+        return False
+    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    return _checksum(text) not in known or not _columns(text) <= _columns(new_text)
+
+
+def _columns(text: str) -> set[str]:
+    return set(next(csv.reader(io.StringIO(text)), []))
 
 
 def _checksum(text: str) -> str:
@@ -89,16 +147,20 @@ def _checksum(text: str) -> str:
 def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
     rows, curves = [], {}
     for piece in pieces:
-        given, found = piece["parameters"], piece["threshold"]
+        given = piece["parameters"]
+        row = {name: given[name] for name in _SHOWN} | {"start": given["start"] or "fraction"}
+        if "error" in piece:
+            rows.append(row | {"status": "failed", "seed": given["seed"], "point": piece["point"]})
+            continue
+        found = piece["threshold"]
         curve, unit = pd.DataFrame(piece["curve"]), found["memoryless"]
         curve.insert(0, "point", piece["point"])
         curve.insert(2, "ratio", curve["lam"] / given["mu"] / unit)
         curves[piece["point"]] = curve
         fitted = curve[curve["fitted"]]
         rows.append(
-            {name: given[name] for name in _SHOWN}
+            row
             | {
-                "start": given["start"] or "fraction",
                 "age": piece["age"],
                 "status": found["status"],
                 "ratio": found["value"] / unit,
@@ -113,8 +175,11 @@ def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
                 "point": piece["point"],
             }
         )
-    kept = ("parameters", "seeds", "cpu_seconds", "made_with")
-    points = {piece["point"]: {name: piece[name] for name in kept} for piece in pieces}
+    columns = max((list(row) for row in rows), key=len)
+    kept = ("parameters", "seeds", "cpu_seconds", "made_with", "error")
+    points = {
+        piece["point"]: {name: piece[name] for name in kept if name in piece} for piece in pieces
+    }
     seconds = round(sum(entry["cpu_seconds"] for entry in points.values()), 1)
     record = {
         "format_version": FORMAT_VERSION,
@@ -123,7 +188,7 @@ def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
         "points": points,
     }
     return Sweep(
-        thresholds=pd.DataFrame(rows),
+        thresholds=pd.DataFrame(rows, columns=columns),
         curves=pd.concat(curves.values(), ignore_index=True),
         record=json.loads(json.dumps(record)),
     )

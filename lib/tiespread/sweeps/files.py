@@ -1,0 +1,44 @@
+"""Write files so that a failure loses nothing."""
+
+import itertools
+import os
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def make_writable_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        message = f"results cannot be written to this folder ({error.strerror})"
+        raise OSError(error.errno, message, str(folder)) from error
+
+
+@contextmanager
+def drafted(path: Path, text: str) -> Iterator[Path]:
+    """Yield a hidden file beside the path that holds the text, ready to replace it."""
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("w", encoding="utf-8", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """Write a file that is, at every moment, either whole or absent."""
+    with drafted(path, text) as draft:
+        draft.replace(path)
+
+
+def set_aside(path: Path) -> Path:
+    """Give a file a new name that no other has, and return it."""
+    names = (path.with_stem(f"{path.stem}.kept-{number}") for number in itertools.count(1))
+    return path.rename(next(name for name in names if not name.exists()))
