@@ -25,8 +25,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The long statistical studies.
+# The engine's tests with every index checked, then the long statistical studies.
 validate: $(READY)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/tiespread/network tests/tiespread/simulation
 	$(BIN)/pytest -m validation tests
 
 # CPU time against the literal loop, EoN and dynSIS, then the time to read and fit a large log.

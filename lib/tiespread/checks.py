@@ -1,11 +1,12 @@
 """Argument checks. Each error names the argument, its value and what is allowed."""
 
 import copy
+import dataclasses
 import math
 import reprlib
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any, NoReturn, TypeVar
+from typing import Any, ClassVar, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -58,11 +59,11 @@ def number(
     open_low: bool = False,
     open_high: bool = False,
 ) -> float:
-    """Return a finite real number within the bounds."""
+    """Return a finite real number within the bounds, with -0.0 as 0.0."""
     bounds = (low, high, open_low, open_high)
     if not _inside(_real(value), *bounds):
         refuse(name, value, f"a number {_describe(*bounds)}")
-    return _real(value)
+    return _real(value) + 0.0  # Kernels divide by rates, and 1/-0.0 is a wait of minus infinity.
 
 
 def integer(name: str, value: object, low: int = 0, high: float = math.inf) -> int:
@@ -95,6 +96,7 @@ def numbers(
     bad = np.flatnonzero(~_inside(array, *bounds))
     if bad.size:
         refuse(f"{name}[{bad[0]}]", array[bad[0]], f"a number {_describe(*bounds)}")
+    array += 0.0  # As in `number`, this turns -0.0 into 0.0.
     return frozen(array)
 
 
@@ -133,10 +135,32 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def _read_only(value: object) -> object:
+    if isinstance(value, np.ndarray) and value.flags.writeable:
+        return frozen(value.copy())  # The caller's own array stays theirs to change.
+    return tuple(map(_read_only, value)) if type(value) is tuple else value
+
+
 class ReadOnlyArrays:
-    """A base for dataclasses whose array fields nobody may write to."""
+    """A base for frozen dataclasses whose arrays nobody may write to.
+
+    Copies and pickles hold only the constructor's arguments, and pass through it again. So they
+    are checked and frozen as the original was, and carry none of its caches.
+    """
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                frozen(value)
+        for name, value in self.__getstate__().items():
+            object.__setattr__(self, name, _read_only(value))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            field.name: getattr(self, field.name)
+            for field in dataclasses.fields(self)
+            if field.init
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        names = {field.name for field in dataclasses.fields(self) if field.init}
+        type(self).__init__(self, **{name: state[name] for name in names & state.keys()})

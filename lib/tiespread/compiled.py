@@ -16,8 +16,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def _compile(function: _Function, **options: Any) -> _Function:
     options |= {"nogil": True, "error_model": "numpy"}
+    # The cache does not tell kernels with bounds checks from those without.
+    cache = not numba.config.BOUNDSCHECK
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return cast(_Function, numba.njit(cache=cache, **options)(function))
     except RuntimeError:  # No folder is writable, so each process compiles for itself.
         return cast(_Function, numba.njit(**options)(function))
 

@@ -1,13 +1,15 @@
-"""Every stated limit. Work past one of them is refused at once."""
+"""Every stated limit. Work past one is refused at once or, if unforeseeable, on reaching it."""
 
 MAX_NODES = 10_000_000
 MAX_LINKS = 200_000_000
-BYTES_A_LINK = 24
-MAX_AGE = 10**15  # Steps of growth.
+# Peak memory over the ties, the network itself included, as `make bench` measures it.
+BYTES_A_LINK_IN = {"growth": 37, "outbreaks": 65, "finite-age theory": 86}
+BYTES_A_LINK = BYTES_A_LINK_IN["growth"]
+MAX_AGE = 10**15  # Steps of growth, over a network's whole life.
 MAX_RUNS = 20_000_000  # Outbreaks in one call.
 MAX_RUN_STEPS = 10**13  # Steps over all those outbreaks.
 MAX_STEPS = 10**10  # Steps of one outbreak or quasi-stationary run.
-MAX_RECORDS = 50_000_000  # Recorded infections, prevalence values or contacts.
+MAX_RECORDS = 50_000_000  # Recorded infections, prevalence values or contacts, in one call.
 MAX_NODE_STEPS = 10**12  # Nodes times steps in the literal loop.
 MAX_WORK = 3e11  # Terms evaluated in one integration: a few minutes.
 MAX_DEGREE = 1e15  # The mean degree, and N, in the theory without a network.

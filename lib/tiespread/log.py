@@ -12,7 +12,7 @@ from .checks import Floats, Ints
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ContactLog:
+class ContactLog(checks.ReadOnlyArrays):
     """The rows of a log in order of time, from `read_contacts` or `simulate_contacts`.
 
     Print it for a summary. Self-contacts and repeated rows are kept, and counted.
@@ -34,6 +34,7 @@ class ContactLog:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "labels", tuple(self.labels))
         time = checks.numbers("time", self.time)
         order = np.argsort(time, kind="stable")
         object.__setattr__(self, "time", checks.frozen(time[order]))

@@ -96,7 +96,7 @@ class PowerLaw:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Memory:
+class Memory(checks.ReadOnlyArrays):
     """A node with k partners takes a new one with probability p(k) = (1 + k/c)^-beta.
 
     Attributes:

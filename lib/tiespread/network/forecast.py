@@ -64,11 +64,11 @@ def _mean_field_links(
     return links
 
 
-def check_links(name: str, value: object, links: float) -> None:
+def check_links(name: str, value: object, links: float, use: str = "growth") -> None:
     """Refuse an argument that leads to more links than the limit."""
     if links > limits.MAX_LINKS:
         raise ValueError(
             f"{name}={value} needs about {links:.2g} links "
-            f"({links * limits.BYTES_A_LINK / 1e9:.2g} GB); "
+            f"({links * limits.BYTES_A_LINK_IN[use] / 1e9:.2g} GB); "
             f"the limit is {limits.MAX_LINKS:,} links"
         )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..compiled import BLOCK
 from . import kernels
 from .forecast import check_links
-from .graph import Network
+from .graph import Network, rows_of, traits_of
 from .growth import Growth
 from .kernels import Int32s, Records, Traits
 
@@ -30,7 +30,7 @@ class Future:
     """The network does not depend on an epidemic, so many runs can pass through one future."""
 
     def __init__(self, network: Network, seed: int) -> None:
-        self._growth = Growth(network._traits, network._rows, np.random.default_rng(seed))
+        self._growth = Growth(traits_of(network), rows_of(network), np.random.default_rng(seed))
         self._nodes = _aligned_zeros(network.n, kernels.NODE)
         self._nodes["degree"], self._nodes["activity"] = network.degrees, network.activities
         self._births = np.empty(0, np.int32)
@@ -47,7 +47,7 @@ class Future:
             self._refresh_at = 1.5 * growth.link_count + 1
         steps, links = growth.advance(most_steps)
         self._steps += steps
-        check_links("max_steps", self._steps, growth.link_count)
+        check_links("max_steps", self._steps, growth.link_count, "outbreaks")
         if self._births.size < 2 * links.size + BLOCK:
             self._births = _aligned_zeros(5 * links.size // 2 + BLOCK, np.dtype(np.int32))
         layout = (self._nodes, self._births, self._pull)

@@ -1,9 +1,11 @@
 """A network at one age, and growing it to another."""
 
 import math
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +20,11 @@ from .forecast import Forecast, check_links, forecast
 from .growth import NO_GOAL, Growth, packed_rows
 from .kernels import Rows, Traits
 
+_Derived = TypeVar("_Derived")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Network:
+class Network(checks.ReadOnlyArrays):
     """Nodes and the ties that they have made so far. Nothing ever changes it.
 
     Make one with ``grow``, ``effective_network`` or ``Network.from_edges``.
@@ -42,14 +46,12 @@ class Network:
     degrees: Ints = field(init=False)
 
     def __post_init__(self) -> None:
-        # The kernels index by these numbers unchecked.
-        if self.edges.size and not 0 <= self.edges.min() <= self.edges.max() < self.n:
-            checks.refuse("edges", self.edges, f"pairs of node indices from 0 to {self.n - 1}")
-        degrees = np.bincount(self.edges.ravel(), minlength=self.n)
-        if degrees.max() >= self.n:
-            checks.refuse("edges", self.edges, "distinct pairs; Network.from_edges makes them so")
-        object.__setattr__(self, "degrees", checks.frozen(degrees))
-        checks.frozen(self.edges)
+        # The kernels trust these numbers, and `dataclasses.replace` and copies also come here.
+        a = checks.activities(self.activities)
+        memory_by_node(self.memory, a.size)
+        age = checks.integer("age", self.age, 0, limits.MAX_AGE)
+        vars(self).update(activities=a, age=age, static=bool(self.static))
+        _set_ties(self, _distinct_ties(self.edges, a.size))
 
     @classmethod
     def from_edges(
@@ -70,15 +72,8 @@ class Network:
             age: A label only: growth depends on the ties, not on how long they took.
             static: Keep the ties fixed.
         """
-        a = checks.activities(activities)
-        memory_by_node(memory, a.size)
-        return cls(
-            activities=a,
-            memory=memory,
-            edges=_distinct_ties(edges, a.size),
-            age=checks.integer("age", age, 0, limits.MAX_AGE),
-            static=bool(static),
-        )
+        given: dict[str, Any] = {"edges": edges, "activities": activities}
+        return cls(**given, memory=memory, age=age, static=static)
 
     @property
     def n(self) -> int:
@@ -98,7 +93,7 @@ class Network:
 
     def adjacency(self) -> "sparse.csr_array[np.float64]":
         """Return the symmetric adjacency matrix."""
-        start, _, partners = self._rows
+        start, _, partners = rows_of(self)
         entries = (np.ones(partners.size), partners.copy(), start.copy())
         return sparse.csr_array(entries, shape=(self.n, self.n))
 
@@ -114,7 +109,7 @@ class Network:
         if self.static:
             raise ValueError("a static network does not grow; got static=True")
         most_steps, until_links = self._goal(mean_degree, steps)
-        growth = Growth(self._traits, self._rows, checks.generator(seed))
+        growth = Growth(traits_of(self), rows_of(self), checks.generator(seed))
         pieces: list[Any] = [self.edges]
         done = 0
         total = most_steps if mean_degree is None else until_links - len(self.edges)
@@ -122,21 +117,24 @@ class Network:
             while done < most_steps and growth.link_count < until_links:
                 raise_if_stopped()
                 taken, links = growth.advance(most_steps - done, until_links)
+                if mean_degree is None:  # The forecast may have been too low.
+                    check_links("steps", steps, growth.link_count)
                 pieces.append(links["ends"].copy())
                 done += taken
                 bar.update(taken if mean_degree is None else links.size)
         if mean_degree is not None and growth.link_count < until_links:
             checks.refuse("mean_degree", mean_degree, f"reached within {limits.MAX_AGE:.0e} steps")
         del growth
-        return replace(self, edges=np.concatenate(pieces, dtype=np.int64), age=self.age + done)
+        return with_ties(self, np.concatenate(pieces, dtype=np.int64), self.age + done)
 
     def _goal(self, mean_degree: float | None, steps: int | None) -> tuple[int, int]:
         """Return the steps and the number of links at which growth stops."""
         if (mean_degree is None) == (steps is None):
             raise ValueError(f"give exactly one of the two; got {mean_degree=} and {steps=}")
+        steps_left = limits.MAX_AGE - self.age
         if mean_degree is None:
-            steps = checks.integer("steps", steps, 0, limits.MAX_AGE)
-            check_links("steps", steps, self._forecast.links_after(steps))
+            steps = checks.integer("steps", steps, 0, steps_left)
+            check_links("steps", steps, forecast_of(self).links_after(steps))
             return steps, NO_GOAL
         silent = self.activities == 0
         unreachable = math.comb(int(silent.sum()), 2)
@@ -147,33 +145,16 @@ class Network:
         links = math.ceil(mean_degree * self.n / 2 * (1 - 1e-15))
         check_links("mean_degree", mean_degree, links)
         # The forecast is rough, and roughest near a complete graph; the loop has the last word.
-        needed = self._forecast.steps_until(max(links * 0.9, len(self.edges)))
-        if needed > limits.MAX_AGE:
+        needed = forecast_of(self).steps_until(max(links * 0.9, len(self.edges)))
+        if needed > steps_left:
             estimate = (
                 f"about {needed:.1g}" if needed < math.inf else f"over {1000 * limits.MAX_AGE:.0e}"
             )
             raise ValueError(
                 f"mean_degree={mean_degree:g} needs {estimate} steps with {self.memory}; "
-                f"the limit is {limits.MAX_AGE:.0e} steps"
+                f"the limit is {limits.MAX_AGE:.0e} steps in all"
             )
-        return limits.MAX_AGE, links
-
-    @cached_property
-    def _rows(self) -> Rows:
-        return packed_rows(self.edges, self.degrees)
-
-    @cached_property
-    def _traits(self) -> Traits:
-        table = np.zeros(self.n if self.static or self.memory.uniform else 0)
-        if self.memory.uniform and not self.static:
-            table[:-1] = self.memory.p_new(np.arange(self.n - 1))
-        return Traits(self.activities.copy(), *memory_by_node(self.memory, self.n), table)
-
-    @cached_property
-    def _forecast(self) -> Forecast:
-        if self.static:
-            return Forecast(steps=np.zeros(1), links=np.full(1, float(len(self.edges))))
-        return forecast(self._traits, self.degrees)
+        return steps_left, links
 
     def __repr__(self) -> str:
         state = "static" if self.static else f"growing, age {self.age:,}"
@@ -209,6 +190,53 @@ def grow(
     return empty.grown(mean_degree=mean_degree, steps=steps, seed=seed, progress=progress)
 
 
+def with_ties(network: Network, edges: Ints, age: int) -> Network:
+    """Return the same nodes with ties that the library drew itself, which need no check."""
+    new = object.__new__(type(network))
+    vars(new).update(vars(network), age=age)
+    _set_ties(new, edges)
+    return new
+
+
+def _set_ties(network: Network, edges: Ints) -> None:
+    degrees = np.bincount(edges.ravel(), minlength=network.n)
+    vars(network).update(edges=checks.frozen(edges), degrees=checks.frozen(degrees))
+
+
+def _once_a_network(derive: Callable[[Network], _Derived]) -> Callable[[Network], _Derived]:
+    """Keep a result for as long as its network lives, but outside it, where no copy finds it."""
+    known: WeakKeyDictionary[Network, _Derived] = WeakKeyDictionary()
+
+    @wraps(derive)
+    def remembered(network: Network) -> _Derived:
+        if network not in known:
+            known[network] = derive(network)
+        return known[network]
+
+    return remembered
+
+
+@_once_a_network
+def rows_of(network: Network) -> Rows:
+    return packed_rows(network.edges, network.degrees)
+
+
+@_once_a_network
+def traits_of(network: Network) -> Traits:
+    n, memory = network.n, network.memory
+    table = np.zeros(n if network.static or memory.uniform else 0)
+    if memory.uniform and not network.static:
+        table[:-1] = memory.p_new(np.arange(n - 1))
+    return Traits(network.activities.copy(), *memory_by_node(memory, n), table)
+
+
+@_once_a_network
+def forecast_of(network: Network) -> Forecast:
+    if network.static:
+        return Forecast(steps=np.zeros(1), links=np.full(1, float(len(network.edges))))
+    return forecast(traits_of(network), network.degrees)
+
+
 def _distinct_ties(edges: Any, n: int) -> Ints:
     allowed = f"pairs of node indices from 0 to {n - 1}"
     try:
@@ -226,6 +254,8 @@ def _distinct_ties(edges: Any, n: int) -> Ints:
     if bad.size:
         pair = tuple(given[bad[0]].tolist())
         checks.refuse(f"edges[{bad[0]}]", pair, f"two different node indices from 0 to {n - 1}")
-    ties = given.astype(np.int64)
-    _, first = np.unique(ties.max(axis=1) * n + ties.min(axis=1), return_index=True)
-    return ties[np.sort(first)]
+    ties = given.astype(np.int64, order="C")
+    pairs = np.maximum(*ties.T) * n + np.minimum(*ties.T)
+    if np.diff(np.sort(pairs)).all():  # The usual case, and far quicker than finding the firsts.
+        return ties
+    return ties[np.sort(np.unique(pairs, return_index=True)[1])]

@@ -13,7 +13,7 @@ from ..model import Memory
 from ..stats import room_for
 from ..theory import link_weight
 from .forecast import check_links
-from .graph import Network
+from .graph import Network, with_ties
 
 
 def effective_network(
@@ -40,7 +40,7 @@ def effective_network(
     order = np.argsort(-g, kind="stable")
     edges = np.empty((room_for(links), 2), np.int64)
     count = _draw_edges(_scaled(g[order], links), order, rng, edges)
-    return Network(activities=a, memory=memory, edges=edges[:count], age=0, static=True)
+    return with_ties(Network.from_edges([], a, memory, static=True), edges[:count], age=0)
 
 
 def _scaled(g: Floats, links: float) -> Floats:

@@ -1,6 +1,7 @@
 """What both engines take and give: a batch of runs on one network."""
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import checks, limits
 from ..checks import Ints
 from ..network import Network
+from ..network.graph import forecast_of
 from ..network.kernels import Records
 
 # One run. `seed` is the state of its own random stream; `saved` is where its nodes wait between
@@ -93,12 +95,38 @@ def step_limit(network: Network, mu: float, max_steps: int | None) -> int:
     if max_steps is not None:
         return checks.integer("max_steps", max_steps, 1, limits.MAX_AGE)
     links = (limits.MAX_LINKS + len(network.edges)) / 2
-    return max(1, math.ceil(min(3000 / mu, network._forecast.steps_until(links), limits.MAX_AGE)))
+    steps = min(3000 / mu, forecast_of(network).steps_until(links), limits.MAX_AGE)
+    return max(1, math.ceil(steps))
 
 
-def check_records(count: float) -> None:
+def check_records(asked: str, count: float) -> None:
     if count > limits.MAX_RECORDS:
         raise ValueError(
-            f"prevalence=True or tree=True would keep {count:.2g} entries or more; the limit is "
-            f"{limits.MAX_RECORDS:,}. Lower runs or max_steps"
+            f"{asked} would keep {count:.2g} entries or more; the limit is "
+            f"{limits.MAX_RECORDS:,} in one call. Lower runs or max_steps"
         )
+
+
+class Ledger:
+    """Adds up what the trees and curves of one call will hold, over all its futures and threads."""
+
+    def __init__(self, rules: Rules) -> None:
+        self._rules, self._lock = rules, threading.Lock()
+        self._total = np.zeros(2, np.int64)
+
+    def entries(self, runs: Records) -> Ints:
+        """Return the entries that these runs have so far in the tree, and in the curves."""
+        rules, entries = self._rules, np.zeros(2, np.int64)
+        if rules.tree:
+            entries[0] = np.maximum(runs["infections"] - rules.first_count, 0).sum()
+        if rules.prevalence:
+            entries[1] = runs["lifespan"].sum() + np.count_nonzero(runs["lifespan"])
+        return entries
+
+    def add(self, entries: Ints) -> None:
+        """Refuse as soon as a total passes the limit."""
+        with self._lock:
+            self._total += entries
+            in_tree, in_curves = self._total.tolist()
+        check_records("tree=True", in_tree)
+        check_records("prevalence=True", in_curves)

@@ -12,10 +12,10 @@ import numpy as np
 from ..checks import Ints
 from ..network import Network
 from ..network.future import Future, Leg
-from ..network.kernels import Records
+from ..network.kernels import Int32s, Records
 from ..threads import raise_if_stopped, stop_flag
 from . import kernels
-from .batch import ALIVE, RECORD, Rules, check_records
+from .batch import ALIVE, RECORD, Ledger, Rules, check_records
 from .kernels import Scratch, Settings
 
 # Raise this whenever a seed gives other numbers than before: stored results depend on it.
@@ -85,13 +85,19 @@ def fitted(scratch: Scratch, leg: Leg, settings: Settings) -> Scratch:
 
 
 def run_batch(
-    network: Network, rules: Rules, runs: Records, future_seed: int, report: Callable[[int], object]
+    network: Network,
+    rules: Rules,
+    runs: Records,
+    future_seed: int,
+    report: Callable[[int], object],
+    ledger: Ledger | None = None,
 ) -> Records:
     """Finish `runs` in place on one future, and return their records."""
+    ledger = ledger or Ledger(rules)
     records = []
     waiting = np.arange(runs.size)
     while waiting.size:
-        waiting, kept = _pass_future(network, rules, runs, waiting, future_seed, report)
+        waiting, kept = _pass_future(network, rules, runs, waiting, future_seed, report, ledger)
         records.append(kept)
     return records[0] if len(records) == 1 else np.concatenate(records)
 
@@ -103,6 +109,7 @@ def _pass_future(
     chosen: Ints,
     future_seed: int,
     report: Callable[[int], object],
+    ledger: Ledger,
 ) -> tuple[Ints, Records]:
     """Run the chosen runs. Those for which memory ran short are returned, untouched."""
     future, settings = Future(network, future_seed), settings_of(network, rules)
@@ -114,28 +121,11 @@ def _pass_future(
         most = min(steps + math.ceil(min(8 / rules.mu, longest)), longest, rules.max_steps - steps)
         leg = future.next_leg(most)
         scratch = fitted(scratch, leg, settings)
-        done = filled = 0
-        while done < alive.size and filled + 2 * network.n <= room:
-            count, filled = kernels.pass_leg(
-                leg,
-                settings,
-                scratch,
-                alive[done:],
-                rules.first_nodes,
-                rules.first_count,
-                before,
-                after,
-                filled,
-            )
-            raise_if_stopped()
-            done += count
-            if done < alive.size and filled + 2 * network.n <= room:
-                check_records(scratch.records.size + 1)
-                larger = np.empty(2 * scratch.records.size + 1024, RECORD)
-                larger[: scratch.records.size] = scratch.records
-                scratch = scratch._replace(records=larger)
-        postponed = np.concatenate([postponed, chosen[done:]])
-        alive, chosen = alive[:done], chosen[:done]
+        scratch, done = _pass_leg(leg, rules, settings, scratch, alive, before, after, ledger)
+        if done < alive.size:
+            ledger.add(-ledger.entries(alive[done:]))
+            postponed = np.concatenate([postponed, chosen[done:]])
+            alive, chosen = alive[:done], chosen[:done]
         steps += leg.steps
         going = (alive["status"] == ALIVE) & (steps < rules.max_steps)
         runs[chosen[~going]] = alive[~going]
@@ -146,3 +136,38 @@ def _pass_future(
     if postponed.size:
         records = records[~np.isin(records["run"], runs["id"][postponed])]
     return postponed, records
+
+
+def _pass_leg(
+    leg: Leg,
+    rules: Rules,
+    settings: Settings,
+    scratch: Scratch,
+    runs: Records,
+    before: Int32s,
+    after: Int32s,
+    ledger: Ledger,
+) -> tuple[Scratch, int]:
+    """Take runs through the leg for as long as `after` has room to save one; return how many."""
+    first = (rules.first_nodes, rules.first_count)
+    done = filled = 0
+    while True:
+        rest = runs[done:]
+        earlier = ledger.entries(rest)
+        count, filled = kernels.pass_leg(
+            leg, settings, scratch, rest, *first, before, after, filled
+        )
+        raise_if_stopped()
+        ledger.add(ledger.entries(rest) - earlier)
+        done += count
+        if done == runs.size or filled + 2 * leg.nodes.size > after.size:
+            return scratch, done
+        scratch = _with_more_records(scratch)
+
+
+def _with_more_records(scratch: Scratch) -> Scratch:
+    # The ledger hears only of runs that fit, so one huge run has to be stopped here.
+    check_records("prevalence=True or tree=True", scratch.records.size + 1)
+    larger = np.empty(2 * scratch.records.size + 1024, RECORD)
+    larger[: scratch.records.size] = scratch.records
+    return scratch._replace(records=larger)

@@ -10,10 +10,11 @@ from ..checks import Bools, Floats, Ints, Seed
 from ..compiled import kernel
 from ..network import Network
 from ..network.forecast import check_links
+from ..network.graph import forecast_of, rows_of, traits_of
 from ..network.kernels import Int32s, Records
 from ..stats import room_for
 from ..threads import map_on_threads, raise_if_stopped, stop_flag
-from .batch import COUNT, ENDEMIC, EXTINCT, NEW_TIE, OLD_TIE, RECORD, Rules, check_records
+from .batch import COUNT, ENDEMIC, EXTINCT, NEW_TIE, OLD_TIE, RECORD, Ledger, Rules, check_records
 
 _SUSCEPTIBLE, _INFECTED, _RECOVERED = 0, 1, 2
 
@@ -35,8 +36,8 @@ class _World(NamedTuple):
 
 
 def _world(network: Network) -> tuple[_World, Int32s]:
-    start, _, partners = network._rows
-    a, beta, c, _ = network._traits
+    start, _, partners = rows_of(network)
+    a, beta, c, _ = traits_of(network)
     rows = (start[:-1].copy(), network.degrees.copy(), network.degrees.copy(), start[-1:].copy())
     contacts = (np.empty(a.size, np.int64), np.empty(a.size, np.int64), np.empty(a.size, bool))
     return _World(a, beta, c, network.static, *rows, *contacts), partners.copy()
@@ -170,24 +171,27 @@ def check_node_steps(name: str, value: object, node_steps: float) -> None:
 
 
 def run_literally(
-    network: Network, rules: Rules, runs: Records, report: Callable[[int], object]
+    network: Network, rules: Rules, runs: Records, report: Callable[[int], object], ledger: Ledger
 ) -> Records:
     """Finish `runs` in place, each on a future of its own, and return their records."""
     plain = (rules.immunity, rules.mu, rules.stop_size, rules.max_steps)
     options = (*plain, rules.prevalence, rules.tree)
-    records: list[Any] = []
-    for run in runs:
+    records = [np.empty(0, RECORD)]
+    for index, run in enumerate(runs):
         rng = np.random.default_rng(run["seed"])
         state = np.full(network.n, _SUSCEPTIBLE)
         if rules.first_nodes.size:
             state[rules.first_nodes] = _INFECTED
         else:
             state[rng.choice(network.n, rules.first_count, replace=False)] = _INFECTED
-        records += _outbreak(*_world(network), state, run, options, rng, stop_flag())
+        found = _outbreak(*_world(network), state, run, options, rng, stop_flag())
         raise_if_stopped()
-        check_records(len(records))
+        if found:
+            check_records("prevalence=True or tree=True", len(found))
+            ledger.add(ledger.entries(runs[index : index + 1]))
+            records.append(np.array(found, RECORD))
         report(1)
-    return np.array(records, RECORD)
+    return np.concatenate(records)
 
 
 def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tuple[Ints, Ints, Ints]:
@@ -210,7 +214,7 @@ def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tupl
             f"the limit is {limits.MAX_RECORDS:,}"
         )
     check_node_steps("steps", steps, steps * network.n)
-    check_links("steps", steps, network._forecast.links_after(steps))
+    check_links("steps", steps, forecast_of(network).links_after(steps))
     out = np.empty((3, room_for(expected)), np.int64)
     (total,) = map_on_threads(
         lambda rng: _contacts(*_world(network), steps, rng, stop_flag(), out),

@@ -8,7 +8,7 @@ from .. import checks
 from ..checks import Bools, Floats, Ints
 from ..model import SIR, SIS
 from ..network.kernels import Records
-from .batch import COUNT, NEW_TIE, RING, check_records
+from .batch import COUNT, NEW_TIE, RING
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -96,7 +96,6 @@ class Outbreaks(checks.ReadOnlyArrays):
 
 def prevalence_curves(records: Records, lifespan: Ints, first: int, n: int) -> tuple[Floats, ...]:
     """Fill in the steps between the recorded changes."""
-    check_records(float(lifespan.sum()))
     changes = records[records["kind"] == COUNT]
     starts = np.concatenate([[0], np.cumsum(lifespan + 1)])
     counts = np.full(starts[-1], -1, np.int32)

@@ -13,6 +13,7 @@ from ..checks import Seed
 from ..model import SIR, SIS
 from ..network import Network
 from ..network.forecast import check_links
+from ..network.graph import forecast_of
 from ..network.kernels import Records
 from ..progress import progress_bar
 from ..threads import map_on_threads, worker_count
@@ -58,7 +59,8 @@ def outbreaks(
         futures: How many futures of the network the runs share. The default is one a run where
             that is cheap, and at least 4.
         prevalence: Keep each run's infected share over time.
-        tree: Keep who infected whom. This and ``prevalence`` are limited to 5·10⁷ entries.
+        tree: Keep who infected whom. This and ``prevalence`` are each limited to 5·10⁷
+            entries over all runs, and the call ends as soon as one has more.
         engine: ``"event"``, or ``"literal"`` for the plain loop: the same law, far slower.
         workers: The number of threads; by default, all cores.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
@@ -93,23 +95,25 @@ def outbreaks(
     even = np.arange(pieces + 1) * runs // pieces
     parts = np.unique(even) if literal else np.union1d(bounds, even)
     future = np.repeat(np.arange(futures), np.diff(bounds))
+    ledger = batch.Ledger(rules)
     with progress_bar(runs, "outbreaks", progress) as bar:
 
         def work(part: tuple[int, int]) -> Records:
             chosen = table[slice(*part)]
             if literal:
-                return run_literally(network, rules, chosen, bar.update)
-            return run_batch(network, rules, chosen, int(future_seeds[future[part[0]]]), bar.update)
+                return run_literally(network, rules, chosen, bar.update, ledger)
+            future_seed = int(future_seeds[future[part[0]]])
+            return run_batch(network, rules, chosen, future_seed, bar.update, ledger)
 
         kept = [part for part in map_on_threads(work, pairwise(parts), workers) if part.size]
     records = np.concatenate(kept) if kept else np.empty(0, batch.RECORD)
 
-    lifespan = table["lifespan"].copy()
+    lifespan = table["lifespan"]
     return Outbreaks(
         model=model,
         lifespan=lifespan,
         size=table["size"].astype(np.int64),
-        infections=table["infections"].copy(),
+        infections=table["infections"],
         endemic=table["status"] == batch.ENDEMIC,
         censored=table["status"] == batch.ALIVE,
         future=np.zeros(runs, np.int64) if network.static else future,
@@ -157,7 +161,7 @@ def check_work(
     name, value, steps = "mu", rules.mu, 1 / rules.mu
     if capped and (endless or rules.max_steps < steps):
         name, value, steps = "max_steps", rules.max_steps, rules.max_steps
-    check_links(name, f"{value:g}", network._forecast.links_after(steps))
+    check_links(name, f"{value:g}", forecast_of(network).links_after(steps), "outbreaks")
     if runs * steps > limits.MAX_RUN_STEPS:
         raise ValueError(
             f"runs={runs} with {name}={value:g} needs about {runs * steps:.2g} steps; "
@@ -170,12 +174,17 @@ def check_work(
         )
     if literal:
         check_node_steps("runs", runs, runs * steps * network.n)
-    batch.check_records(runs * steps * rules.prevalence)
+    if rules.prevalence:
+        if rules.stop_size > network.n and rules.mu < 1:
+            # With no cut-off, a run lasts at least until the last of its first nodes recovers.
+            last_recovery = math.log(rules.first_count) / -math.log1p(-rules.mu)
+            steps = max(steps, last_recovery)
+        batch.check_records("prevalence=True", runs * (min(steps, rules.max_steps) + 1))
 
 
 def workers_that_fit(network: Network, rules: Rules, workers: int) -> int:
     """Return how many futures may grow at once: weak memory makes each of them large."""
     # Near its threshold, long runs last a few N^(1/2) periods in SIS and a few N^(1/3) in SIR.
     periods = 6 * network.n ** (1 / 3) if rules.immunity else 3 * network.n ** (1 / 2)
-    links = network._forecast.links_after(min(periods / rules.mu, rules.max_steps))
+    links = forecast_of(network).links_after(min(periods / rules.mu, rules.max_steps))
     return workers if network.static else max(1, min(workers, int(_LINKS_AT_ONCE / (links + 1))))

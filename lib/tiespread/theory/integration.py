@@ -16,7 +16,7 @@ _TERMS_A_CALL = 25_000  # what Python's own overhead on one derivative is worth
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class MeanFieldCurve:
+class MeanFieldCurve(checks.ReadOnlyArrays):
     """The solution of a mean-field equation.
 
     Attributes:

@@ -1,5 +1,3 @@
-import pickle
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -73,15 +71,12 @@ def test_a_lone_hub_meets_everyone_once():
     assert net.degrees[0] == 20_000 and (net.degrees[1:] == 1).all()
 
 
-def test_a_network_is_read_only_and_survives_pickling():
+def test_using_a_network_does_not_change_it():
     net = ts.grow(A, MEMORY, mean_degree=4, seed=1)
     before = net.adjacency().toarray()
     net.grown(steps=100)
     ts.outbreaks(net, ts.SIS(lam=0.5, mu=0.1), runs=20)
     assert np.array_equal(net.adjacency().toarray(), before)
-    assert not any(x.flags.writeable for x in (net.edges, net.degrees, net.activities))
-    copy = pickle.loads(pickle.dumps(net))
-    assert np.array_equal(copy.grown(steps=50, seed=2).edges, net.grown(steps=50, seed=2).edges)
 
 
 def test_own_ties_agree_with_networkx_and_go_on_growing():
@@ -116,6 +111,7 @@ def test_static_pairs_are_linked_with_the_stated_probability(mean_degree):
         (lambda: ts.grow(A, MEMORY), "exactly one"),
         (lambda: ts.grow(A, MEMORY, steps=1, mean_degree=2), "exactly one"),
         (lambda: ts.grow(A, MEMORY, steps=10**400), "steps must be a whole number"),
+        (lambda: ts.Network.from_edges([], A, MEMORY, age=10**15).grown(steps=1), "limit of 0"),
         (lambda: ts.grow(A, MEMORY, steps=1.5), "steps=1.5"),
         (lambda: ts.grow(A, MEMORY, mean_degree=50), r"\[0, 49\]; got mean_degree=50"),
         (lambda: ts.grow([1, 0, 0, 0], MEMORY, mean_degree=2), r"\[0, 1.5\]"),

@@ -7,6 +7,7 @@ import pytest
 
 import tiespread as ts
 from laws import by_run, network
+from tiespread import limits
 from tiespread.simulation import event
 
 NET = network(200, 0.02, 0.4)
@@ -128,12 +129,38 @@ def test_an_interrupt_stops_a_call_that_would_take_hours(endless, request):
         (STATIC, SIS, {"futures": 2}, "static"),
         (NET, SIS, {"stop_at": None, "max_steps": 10**12}, r"about 1e\+15 steps"),
         (NET, SIS, {"stop_at": None, "max_steps": 10**6, "prevalence": True}, r"1e\+09 entries"),
+        (NET, SIR, {"fraction": 1, "runs": 2 * 10**6, "prevalence": True}, r"1e\+08 entries"),
         (NET, ts.SIR(lam=0, mu=1e-8), {"engine": "literal"}, "node-steps"),
     ],
 )
 def test_bad_outbreaks_are_refused(net, model, options, message):
     with pytest.raises(ValueError, match=message):
         ts.outbreaks(net, model, **options)
+
+
+@pytest.mark.parametrize("options", [{"futures": 30}, {"futures": 1}, {"engine": "literal"}])
+@pytest.mark.parametrize("kept", ["tree", "prevalence"])
+def test_the_limit_on_records_is_on_the_total_of_a_call(kept, options, monkeypatch):
+    def run():
+        return ts.outbreaks(NET, SIS, runs=300, seed=1, workers=2, **{kept: True}, **options)
+
+    # Runs that are postponed and done again must count once.
+    monkeypatch.setattr(event, "longest_leg", lambda *_: 20)
+    monkeypatch.setattr(event, "_SAVED_WORDS", 1)
+    runs = run()
+    entries = runs.tree.run.size if kept == "tree" else sum(map(len, runs.prevalence))
+    monkeypatch.setattr(limits, "MAX_RECORDS", entries)
+    assert_same(runs, run())
+    monkeypatch.setattr(limits, "MAX_RECORDS", entries - 1)
+    with pytest.raises(ValueError, match=f"{kept}=True would keep"):
+        run()
+
+
+@pytest.mark.parametrize("kept", ["tree", "prevalence"])
+def test_records_past_the_limit_end_a_call_that_would_take_hours(kept, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_RECORDS", 200_000)
+    with pytest.raises(ValueError, match=f"{kept}=True would keep"):
+        ts.outbreaks(STATIC, ts.SIS(lam=1, mu=0.01), runs=1000, stop_at=None, **{kept: True})
 
 
 def test_a_future_past_the_limit_of_links_is_refused_at_once():

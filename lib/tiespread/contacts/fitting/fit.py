@@ -27,7 +27,7 @@ _IMPUTATIONS = 10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class MemoryFit:
+class MemoryFit(checks.ReadOnlyArrays):
     """The memory p(k) = (1 + k/c)^-beta and the activities that best explain a log.
 
     Attributes:
