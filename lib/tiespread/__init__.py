@@ -9,6 +9,7 @@ from .aging import (
     ibmf_prevalence,
     ibmf_threshold,
     large_network_threshold,
+    pair_threshold,
 )
 from .contacts import (
     ContactThresholds,
@@ -84,6 +85,7 @@ __all__ = [
     "load_sweep",
     "memoryless_threshold",
     "outbreaks",
+    "pair_threshold",
     "predict_thresholds",
     "quasi_stationary",
     "read_contacts",

@@ -12,7 +12,7 @@ PowerLaw QuasiStationary ReplayCurves SIR SIS Sweep Threshold TransmissionTree a
 abmf_prevalence abmf_threshold contact_rates degree_prefactor effective_network expected_degree
 finite_age_threshold fit_memory grow ibmf_prevalence ibmf_threshold large_network_threshold
 link_probability link_weight literal_contacts load_sweep memoryless_threshold outbreaks
-predict_thresholds quasi_stationary read_contacts replay_outbreaks simulate_contacts
+pair_threshold predict_thresholds quasi_stationary read_contacts replay_outbreaks simulate_contacts
 simulated_threshold stationary_prevalence sweep
 """
 PARTS = [

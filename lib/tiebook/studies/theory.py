@@ -14,7 +14,9 @@ import pandas as pd
 
 import tiespread as ts
 from tiespread.aging.classes import classes_of, newborn
+from tiespread.aging.pairs import pair_solution
 from tiespread.aging.reinfection import sis_threshold
+from tiespread.checks import Floats
 from tiespread.progress import progress_bar
 from tiespread.sweeps.files import write_atomically
 from tiespread.sweeps.pieces import FORMAT_VERSION
@@ -22,7 +24,6 @@ from tiespread.sweeps.point import point_networks
 from tiespread.sweeps.provenance import provenance
 from tiespread.theory.population import population
 
-from ..pairs import pair_threshold
 from . import paper
 from .beyond import FIGURES, FOLDER, MU, N, studies
 
@@ -38,6 +39,11 @@ C_VALUES = (0.1, 1, 10, 100)
 def paper_grid() -> list[ts.Point]:
     """Return the points of the paper's figures 5 and 7, which need only their theory here."""
     return [point for figure, point in paper.grid() if figure in FIGURES["paper"]]
+
+
+def pair_eigenvector(net: ts.Network) -> Floats:
+    """Return the unit eigenvector at ``ts.pair_threshold``, which shows why that is too low."""
+    return pair_solution(net)[1]
 
 
 def theory_row(point: ts.Point) -> dict[str, Any]:
@@ -59,7 +65,7 @@ def theory_row(point: ts.Point) -> dict[str, Any]:
         found["theory"] = mean(lambda net: sis_threshold(classes_of(net), net.n, mu) / mu)
         if (point.beta, point.n) == (1.8, N):
             found["quenched"] = mean(ts.ibmf_threshold)
-            found["pair"] = mean(lambda net: pair_threshold(net)[0])
+            found["pair"] = mean(ts.pair_threshold)
     unit = ts.memoryless_threshold(law)
     key = {name: getattr(point, name) for name in KEY}
     return key | {name: value / unit for name, value in found.items()}

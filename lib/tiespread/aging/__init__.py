@@ -1,6 +1,7 @@
 """Theory for a network of a given age."""
 
 from .ibmf import contact_rates, ibmf_prevalence, ibmf_threshold
+from .pairs import pair_threshold
 from .threshold import finite_age_threshold, large_network_threshold
 
 __all__ = [
@@ -9,4 +10,5 @@ __all__ = [
     "ibmf_prevalence",
     "ibmf_threshold",
     "large_network_threshold",
+    "pair_threshold",
 ]

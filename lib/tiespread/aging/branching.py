@@ -11,8 +11,8 @@ from scipy import special
 
 from ..checks import Floats
 from .classes import Classes, memoryless_rate
-from .roots import crossing
 from .snapshot import transmissibility
+from .solvers import crossing
 
 # Classes only correct a network's own threshold, so theirs may formally pass lam = 1.
 LAM_LIMIT = 100.0

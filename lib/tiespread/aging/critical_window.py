@@ -14,7 +14,7 @@ from scipy import interpolate, optimize, special
 from ..checks import Floats
 from .branching import LAM_LIMIT, Branching
 from .classes import Classes
-from .roots import crossing
+from .solvers import crossing
 
 WINDOW = 6  # The stand-in's generations in a window; it has WINDOW³ people.
 _WINDOWS = 8

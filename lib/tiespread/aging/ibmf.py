@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from .. import checks
 from ..checks import Floats
@@ -13,6 +12,7 @@ from ..model import SIR, SIS
 from ..network import Network
 from ..theory.integration import MeanFieldCurve, integrate_epidemic
 from ..theory.population import population
+from .solvers import leading_eigenpair
 
 
 def tie_rates(net: Network) -> Floats:
@@ -80,8 +80,5 @@ def ibmf_threshold(net: Network) -> float:
     scale = contacts(everyone).max()
     if scale <= 0:
         return float("inf")
-    operator = LinearOperator(
-        (net.n, net.n), matvec=lambda rho: contacts(rho.ravel()) / scale, dtype=np.float64
-    )
-    leading = eigsh(operator, k=1, which="LA", v0=everyone, tol=1e-10, return_eigenvectors=False)
-    return float(1 / (scale * leading[0]))
+    leading, _ = leading_eigenpair(lambda rho: contacts(rho) / scale, everyone, tol=1e-10)
+    return float(1 / (scale * leading))

@@ -8,7 +8,7 @@ from ..network import Network
 from ..theory.population import population
 from .branching import LAM_LIMIT, Branching
 from .classes import Classes, newborn
-from .roots import crossing
+from .solvers import crossing
 
 SIS_RANGE = {
     "net.n": (10_000, 50_000),

@@ -3,17 +3,14 @@
 import math
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from ..checks import Floats
 from ..network import Network
 from ..theory import memoryless_threshold
 from .ibmf import tie_rates
-from .roots import crossing
-
-_DENSE_NODES = 64
+from .solvers import crossing, leading_eigenpair
 
 
 def transmissibility(chance: Floats, mu: float) -> Floats:
@@ -47,17 +44,12 @@ def snapshot_threshold(net: Network, mu: float) -> float:
         reverse = ties.T
 
         def spread(x: Floats) -> Floats:
-            x = scale * x.ravel()
+            x = scale * x
             new = lam / mu * (starts * (receives @ x) + receives * (starts @ x))
             return np.asarray(scale * (ties @ x + reverse @ x + new))
 
-        if net.n <= _DENSE_NODES:
-            return math.log(linalg.eigvalsh([spread(x) for x in np.eye(net.n)])[-1])
-        operator = LinearOperator((net.n, net.n), matvec=spread, dtype=np.float64)
-        value, vector = eigsh(operator, k=1, which="LA", v0=leading, ncv=12, tol=1e-5)
-        # A little of every node stays in, for another part of the network may take the lead.
-        leading = np.abs(vector[:, 0]) + 0.01 / math.sqrt(net.n)
-        return math.log(value[0])
+        growth, leading = leading_eigenpair(spread, leading, tol=1e-5, basis=12)
+        return math.log(growth)
 
     return crossing(excess, mu * memoryless_threshold(net.activities))
 

@@ -1,0 +1,58 @@
+"""The pair approximation for SIS, on a network as it is now."""
+
+import math
+
+import numpy as np
+
+from ..checks import Floats
+from ..network import Network
+from ..theory import memoryless_threshold
+from .ibmf import contact_rates
+from .solvers import crossing, leading_eigenpair
+
+
+def pair_threshold(net: Network) -> float:
+    """Return the SIS threshold in the pair approximation, equation (9.1).
+
+    Unlike ``ibmf_threshold``, it allows for the time that both ends of a tie are infected. Time is
+    continuous, and strangers are met as in a large memoryless network. On a young network it
+    follows the most active node's circle, and lies far below the simulated threshold.
+
+    Args:
+        net: A growing or a static network.
+
+    Returns:
+        lam/mu, or infinity if no node is ever in contact with two others.
+
+    Examples:
+        >>> cube = [(i, i ^ 2**bit) for i in range(1024) for bit in range(10)]
+        >>> net = ts.Network.from_edges(cube, [0.5] * 1024, ts.Memory(beta=1), static=True)
+        >>> round(ts.pair_threshold(net), 4)  # 1/(w(k - 1)), with w = 0.1 and k = 10
+        1.1111
+    """
+    return pair_solution(net)[0]
+
+
+def pair_solution(net: Network) -> tuple[float, Floats]:
+    """Return the threshold lam/mu, and the unit eigenvector there."""
+    rates = contact_rates(net)
+    starts = net.activities * net.p_new
+    vector = np.full(net.n, net.n**-0.5)
+    if not starts.any() and (rates > 0).sum(axis=1).max() < 2:
+        return math.inf, vector
+
+    def excess(ratio: float) -> float:
+        nonlocal vector
+        onward, wasted = ratio * rates, ratio * rates
+        wasted.data = wasted.data**2 / (2 + 2 * wasted.data)
+        onward.data -= wasted.data
+        loss = wasted.sum(axis=1)
+
+        def generation(rho: Floats) -> Floats:
+            new = ratio * (starts * rho.mean() + starts @ rho / net.n)
+            return np.asarray(onward @ rho + new - loss * rho)
+
+        growth, vector = leading_eigenpair(generation, vector, tol=1e-5)
+        return growth - 1
+
+    return crossing(excess, memoryless_threshold(net.activities), math.inf), vector
