@@ -8,7 +8,8 @@ exclude_patterns: [_build, .venv, venv, "**.ipynb_checkpoints", .pytest_cache]
 execute:
   # A cache would miss changes to the library.
   execute_notebooks: force
-  timeout: 600
+  # Seconds a cell. This only ends one that hangs.
+  timeout: 3600
 
 bibtex_bibfiles: [book/references.bib]
 

@@ -70,6 +70,11 @@ def theory_curves(name: str | None = None) -> pd.DataFrame:
     return rows if name is None else rows[rows["curve"] == name]
 
 
+def theory_sizes() -> pd.DataFrame:
+    """Return the SIR theory with aging, over the network's size and age."""
+    return pd.read_csv(beyond_study.FOLDER / "theory_sizes.csv")
+
+
 def beyond(*names: str) -> pd.DataFrame:
     """Return studies' simulated points beside their theory.
 
@@ -128,7 +133,7 @@ def size_rows() -> pd.DataFrame:
 
 
 def gaps() -> pd.DataFrame:
-    """Return the ABMF value's error in percent of the finite-age one, by ⟨k⟩₀ and β."""
+    """Return the ABMF value's error in percent of the SIR snapshot, by ⟨k⟩₀ and β."""
     rows = theory_curves("map")
     rows = rows.assign(gap=100 * (1 - rows["abmf"] / rows["snapshot"]))
     return rows.pivot_table(index="mean_degree", columns="beta", values="gap")

@@ -8,9 +8,13 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tiebook import ROOT
+
+# Milliseconds. Tests wait for a state, never for a time; this only ends one that hangs.
+PATIENCE = 900_000
+expect.set_options(timeout=PATIENCE)
 
 
 def unavailable(advice):
@@ -28,6 +32,7 @@ def browser():
                 "or `.venv/bin/playwright install chromium`"
             )
         yield playwright.chromium.launch(
+            timeout=PATIENCE,
             executable_path=next(filter(None, paths)),
             args=["--disable-background-networking", "--disable-component-update"],
         )
@@ -56,9 +61,15 @@ def site(html):
 
 
 @pytest.fixture
-def visit(browser, site):
+def context(browser):
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE)
+        yield context
+
+
+@pytest.fixture
+def visit(context, site):
     """Open pages with the network off. Remote requests and errors fail the test at its end."""
-    context = browser.new_context()
     faults = []
 
     def block(route):
@@ -78,5 +89,4 @@ def visit(browser, site):
         return page
 
     yield open_page
-    context.close()
     assert faults == []

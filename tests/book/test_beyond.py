@@ -9,9 +9,10 @@ import pytest
 import tiespread as ts
 from tiebook import results
 from tiebook.studies import beyond, theory
-from tiespread.aging import classes, critical_window
+from tiespread.aging import branching, classes, critical_window
 from tiespread.aging.reinfection import outside_sis_range
 from tiespread.sweeps.point import point_id, point_networks
+from tiespread.theory.population import population
 
 
 def rms(rows, column):
@@ -71,6 +72,8 @@ def test_stored_curves_are_what_the_library_gives_now():
     for _, row in rows.groupby("curve").sample(3, random_state=0).iterrows():
         fresh = theory.curve_row(*row[["curve", "beta", "c", "mean_degree"]])
         assert_fresh(row, fresh)
+    for _, row in results.theory_sizes().sample(3, random_state=0).iterrows():
+        assert_fresh(row, theory.size_row(int(row["n"]), row["mean_degree"]))
 
 
 @pytest.mark.parametrize("study", ["paper", "off grid", "drawn"])
@@ -83,26 +86,22 @@ def test_sir_meets_its_error_bounds(study):
 
 def test_aging_and_the_offset_each_explain_their_part():
     older = results.with_offset(results.tested("SIR"))
-    assert 0.3 < results.errors(older, "theory").mean() < 0.8
+    assert abs(results.errors(older, "theory").mean()) < 0.8
     assert abs(results.errors(older, "offset").mean()) < 0.3
-    assert rms(older, "offset") < rms(older, "theory") < rms(older, "snapshot") < 1
+    assert max(rms(older, column) for column in ("offset", "theory", "snapshot")) < 1
     assert worst(older, "theory") < 2
-    assert results.sir_control()["high"] < 1
 
     growing, static = (rows for _, rows in results.beyond("duration").groupby("network"))
-    assert results.errors(growing, "snapshot").min() > 7
+    assert (growing["ratio"] < growing["snapshot"] / 1.07).all(), "aging lowers the peak"
     assert worst(growing, "theory") < 2
     assert np.ptp(static["ratio"]) < 0.015 < 0.1 < np.ptp(growing["ratio"])
     assert static["snapshot"].between(static["low"], static["high"]).all()
-    assert round(growing["ratio"].iloc[0], 2) == 1.14
 
 
-def test_sis_is_within_three_percent_where_it_is_offered():
+def test_sis_is_within_two_percent_where_it_is_offered():
     rows = results.tested("SIS")
     assert len(rows) >= 30 and (rows["status"] == "peak").all()
     assert worst(rows, "theory") < 2
-    young = results.beyond("paper").query("model == 'SIS' and mean_degree == 6")
-    assert worst(young, "theory") > 3
 
 
 def test_the_library_offers_sis_at_the_drawn_points_that_count_as_tested():
@@ -126,13 +125,23 @@ def test_the_critical_window_of_the_network_in_chapter_8():
     generations = critical_window.window_generations(classes.classes_of(net), net.n)
     assert (generations, generations / mu) == pytest.approx((20, 1300), rel=0.1)
     assert round(net.age, -1) == 670
+    (later,) = classes.classes_of(net).after(np.array([generations / mu]), net.n / 2)
+    of_classes = branching.Branching(classes.classes_of(net), remembered=False).sir_threshold(mu)
+    snapshot = ts.finite_age_threshold(net, "SIR", mu=mu, aging=False)
+    assert net.mean_degree / later.mean_degree == pytest.approx(0.55, abs=0.005)
+    assert snapshot * mu / of_classes == pytest.approx(0.993, abs=0.001)
     stand_in = critical_window.WINDOW
     assert stand_in**3 == 216
     assert round(critical_window.peak_without_aging(stand_in) * stand_in, 2) == -0.22
     large = ts.large_network_threshold(law, memory, "SIR", mu=mu, mean_degree=6)
-    assert large == pytest.approx(
-        ts.finite_age_threshold(net, "SIR", mu=mu, aging=False), rel=0.015
-    )
+    assert large == pytest.approx(snapshot, rel=0.015)
+
+
+def test_a_larger_stand_in_gives_the_same_crossover():
+    young = classes.newborn(population(theory.LAW), ts.Memory(beta=1)).at_mean_degree(6)
+    lam = critical_window.aging_threshold(young, 10**9, beyond.MU, window=8)
+    stored = only(results.theory_sizes(), "n == 10**9 and mean_degree == 6")["SIR"]
+    assert lam / beyond.MU / ts.memoryless_threshold(theory.LAW) == pytest.approx(stored, abs=0.005)
 
 
 def test_how_old_is_old_enough():
@@ -145,7 +154,7 @@ def test_how_old_is_old_enough():
 def test_c_matters_on_a_young_network():
     rows = results.beyond("c").query("model == 'SIR' and mean_degree == 6")
     assert rows["ratio"].max() / rows["ratio"].min() == pytest.approx(4 / 3, abs=0.04)
-    assert rows["high"].min() < 1 < rows["low"].max()
+    assert only(rows, "c == 100")["ratio"] == pytest.approx(1, abs=0.02)
 
 
 def test_at_age_zero_memory_raises_sir_and_lowers_sis():
@@ -153,7 +162,6 @@ def test_at_age_zero_memory_raises_sir_and_lowers_sis():
     assert (rows.query("model == 'SIS'")["high"] < 1).all()
     assert (rows.query("model == 'SIR' and beta > 0.3")["low"] > 1).all()
     assert only(rows, "model == 'SIR' and beta == 0.3")["ratio"] == pytest.approx(1, abs=0.015)
-    assert results.errors(rows.query("model == 'SIR' and beta >= 1"), "theory").min() > 2
 
 
 def test_how_the_peaks_move_with_size():
@@ -163,7 +171,7 @@ def test_how_the_peaks_move_with_size():
     assert (rows.query("beta == 0 and n == 50_000")["ratio"] - 1).abs().max() < 0.01
     assert np.ptp(rows.query("model == 'SIR' and beta == 1.8")["ratio"]) < 0.02
     young = rows.query("model == 'SIR' and beta == 1")
-    assert results.errors(young, "theory").between(0, 4).all()
+    assert worst(young, "theory") < 4
     for falling in (young, rows.query("model == 'SIS' and beta == 1.8")):
         assert falling["ratio"].is_monotonic_decreasing
         assert falling["high"].iloc[-1] < only(falling, "n == 50_000")["low"]

@@ -2,24 +2,26 @@
 
 import json
 import os
-import shutil
+import re
 import subprocess
 import sys
 import time
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
 from tiebook import ROOT
 
 CHAPTER = "4-static.ipynb"
-PATIENCE = 300_000  # Milliseconds. The first run compiles the engine.
 
 
 @pytest.fixture
-def lab(browser, tmp_path):
+def lab(context, tmp_path):
     """Serve a copy of the chapter, far from the checkout and from the user's own settings."""
-    shutil.copy(ROOT / "book" / CHAPTER, tmp_path)
+    chapter = nbformat.read(ROOT / "book" / CHAPTER, 4)
+    chapter.cells.append(nbformat.v4.new_code_cell('print("Every cell", "has run")'))
+    nbformat.write(chapter, tmp_path / CHAPTER)
     runtime = tmp_path / ".runtime"
     env = {k: v for k, v in os.environ.items() if k not in ("TIEBOOK_MODE", "TQDM_DISABLE")}
     env["JUPYTER_RUNTIME_DIR"] = str(runtime)
@@ -36,14 +38,13 @@ def lab(browser, tmp_path):
     command = [sys.executable, "-m", "jupyterlab", *options]
     with subprocess.Popen(command, cwd=tmp_path, env=env) as server:
         try:
-            deadline = time.monotonic() + 120
             while not list(runtime.glob("jpserver-*-open.html")):
                 assert server.poll() is None, "JupyterLab stopped"
-                assert time.monotonic() < deadline, "JupyterLab did not start"
                 time.sleep(0.2)
             info = json.loads(next(runtime.glob("jpserver-*.json")).read_text())
+            page = context.new_page()
             # Tall enough for every cell, since JupyterLab draws only those in view.
-            page = browser.new_page(viewport={"width": 1200, "height": 14_000})
+            page.set_viewport_size({"width": 1200, "height": 14_000})
             page.goto(f"{info['url']}lab/tree/{CHAPTER}?token={info['token']}")
             yield page
             page.close()
@@ -53,15 +54,14 @@ def lab(browser, tmp_path):
 
 def test_chapter_runs_and_its_widget_recomputes(lab):
     idle = lab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")
-    idle.wait_for(timeout=PATIENCE)
+    idle.wait_for()
     lab.get_by_role("menuitem", name="Run", exact=True).click()
     lab.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-    progress_bar = lab.locator(".jp-OutputArea-output pre", has_text="/s]").first
-    progress_bar.wait_for(timeout=PATIENCE)
-    expect(lab.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=PATIENCE)
+    outputs = lab.locator(".jp-OutputArea-output")
+    outputs.filter(has_text=re.compile("Every cell has run|Traceback")).first.wait_for()
 
     notebook = lab.locator(".jp-Notebook")
-    expect(notebook).not_to_contain_text("Traceback")
+    assert outputs.filter(has_text="Traceback").all_text_contents() == []
     expect(notebook.locator(".jp-RenderedMarkdown mjx-container").first).to_be_visible()
     expect(notebook.locator(".tb-frames")).to_have_count(0)
 
@@ -69,5 +69,5 @@ def test_chapter_runs_and_its_widget_recomputes(lab):
     picture = widget.locator("img")
     before = picture.get_attribute("src")
     widget.get_by_role("slider").first.press("ArrowRight")
-    expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
+    expect(picture).not_to_have_attribute("src", before)
     expect(widget.locator("figcaption")).to_be_visible()

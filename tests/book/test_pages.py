@@ -71,7 +71,7 @@ def check_dark_mode(page):
 
 def check_phone_width(page):
     page.set_viewport_size({"width": PHONE, "height": 700})
-    page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE}", timeout=20_000)
+    page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE}")
     for element in page.locator(".tb-figure img:visible, .tb-slider input:visible").all():
         box = element.bounding_box()
         assert box["width"] > PHONE / 4

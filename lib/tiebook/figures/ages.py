@@ -23,6 +23,7 @@ from ..page.style import (
     plain_log_axes,
     shades,
 )
+from ..studies.beyond import N
 from ..studies.theory import C_VALUES, LAW
 from .paper import draw_points, draw_theory
 
@@ -113,7 +114,7 @@ def age_map(gap: pd.DataFrame, tolerance: float, beta: float | None = None) -> F
 
 
 def limits() -> Figure:
-    """Draw the threshold against β at ever greater ages."""
+    """Draw the SIR snapshot against β at ever greater ages."""
     fig, ax = figure()
     rows = results.theory_curves("map").query("beta <= 0.6")
     degrees = (100, 1e4, 1e6, 1e9)
@@ -122,6 +123,40 @@ def limits() -> Figure:
         ax.plot(curve["beta"], curve["snapshot"], color=color, label=f"⟨k⟩₀ = {degree:,.0f}")
     draw_theory(ax, LAW, 0.52)
     ax.legend(loc="upper right", bbox_to_anchor=(1, 0.95), ncols=2, fontsize=9)
+    return fig
+
+
+def size_map() -> Figure:
+    """Draw the SIR theory with aging over size and age, and along the map's youngest row."""
+    rows = results.theory_sizes()
+    fig, (left, right) = figure(2, height=3.8)
+    grid = rows.pivot_table(index="mean_degree", columns="n", values="SIR")
+    levels = [0.95, 0.96, 0.97, 0.98, 1, 1.03, 1.06, 1.1, 1.14, 1.25]
+    norm = colors.BoundaryNorm(levels, 170)
+    left.contourf(grid.columns, grid.index, grid, levels, cmap="YlOrBr", norm=norm)
+    left.contour(grid.columns, grid.index, grid, levels, colors=INK, linewidths=0.6)
+    left.set(title=RATIO, xscale="log", yscale="log", xlabel="nodes N", ylabel=AGE)
+    column = grid[N].sort_values()
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    for level in levels[1:-1]:
+        height = np.exp(np.interp(level, column, np.log(column.index)))
+        left.text(N, height, f"{level:g}", fontsize=8.5, va="center", bbox=box)
+
+    degree = grid.index[0]
+    young, color = rows[rows["mean_degree"] == degree], degree_style(degree)["color"]
+    simulated = results.size_rows().query("model == 'SIR' and mean_degree == @degree")
+    simulated = simulated[simulated["n"] >= young["n"].min()]
+    right.axhline(young["snapshot"].iloc[0], linestyle="--", color=GREY, label="snapshot")
+    right.plot(young["n"], young["SIR"], color=color, label="with aging")
+    draw_points(right, simulated["n"], simulated, color=color, label="simulation")
+    right.axhline(1, **ML)
+    right.axhline(young["abmf"].iloc[0], **ABMF)
+    right.set(title=f"⟨k⟩₀ = {degree:g}", xscale="log", xlabel="nodes N", ylabel=RATIO)
+    right.set_ylim(0.92, 1.28)
+    right.legend(loc="upper right", bbox_to_anchor=(1, 0.92), fontsize=9)
+    plain_log_axes(fig)
+    for ax in (left, right):
+        ax.set_xticks(10.0 ** np.arange(6, 16, 3))
     return fig
 
 

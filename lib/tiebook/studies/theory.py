@@ -1,8 +1,9 @@
 """The finite-age theory, at every simulated point and along the curves of the figures.
 
-``python -m tiebook.studies.theory`` remakes its tables in book/results/beyond.
+``python -m tiebook.studies.theory`` remakes its tables in book/results/beyond, or one with --table.
 """
 
+import argparse
 import itertools
 import json
 from collections.abc import Callable, Iterable, Sequence
@@ -34,6 +35,9 @@ MAP_BETAS = sorted({*CURVE_BETAS[2:], 0.075, 0.125, 0.25})
 MAP_DEGREES = np.round(10 ** np.arange(1, 9.01, 0.5), 1).tolist()
 C_DEGREES = (4, 6, 10, 20, 35, 60, 120, 300, 1000, 3000, 10_000)
 C_VALUES = (0.1, 1, 10, 100)
+SIZE_BETA = 1
+SIZES = (10_000, N, 200_000, *(10**power for power in (6, 7, 8, 9, 11, 13, 15)))
+SIZE_DEGREES = (6, 10, 14, 20, 35, 60, 120, 300)
 
 
 def paper_grid() -> list[ts.Point]:
@@ -87,6 +91,15 @@ def curve_row(curve: str, beta: float, c: float, mean_degree: float) -> dict[str
     return key | {name: value / unit for name, value in found.items()}
 
 
+def size_row(n: int, mean_degree: float) -> dict[str, Any]:
+    """Return the SIR theory with aging among n nodes, beside the snapshot and the ABMF value."""
+    memory, unit = ts.Memory(beta=SIZE_BETA), ts.memoryless_threshold(LAW)
+    aged = ts.large_network_threshold(LAW, memory, "SIR", mu=MU, mean_degree=mean_degree, n=n)
+    row = curve_row("size", SIZE_BETA, 1, mean_degree)
+    del row["curve"]
+    return {"n": n} | row | {"SIR": aged / unit}
+
+
 def curve_places() -> list[tuple[str, float, float, float]]:
     return [
         *itertools.product(["beta"], CURVE_BETAS, [1], (0, 6, 14, 20, 50, 120)),
@@ -110,16 +123,27 @@ def _store(name: str, row: Callable[..., dict[str, Any]], places: Sequence[Itera
     text = pd.DataFrame(rows).to_csv(index=False, float_format="%.7g", lineterminator="\n")
     write_atomically(FOLDER / f"{name}.csv", text)
 
-
-def main() -> None:
-    _store("theory", theory_row, [[point] for point in theory_points()])
-    _store("theory_curves", curve_row, curve_places())
+    path = FOLDER / "theory_record.json"
+    earlier = json.loads(path.read_text(encoding="utf-8"))["made_with"] if path.exists() else {}
     record = {
         "format_version": FORMAT_VERSION,
         "curves": asdict(LAW) | {"mu": MU, "n": N},
-        "made_with": provenance(),
+        "made_with": earlier | {name: provenance()},
     }
-    write_atomically(FOLDER / "theory_record.json", json.dumps(record, indent=1) + "\n")
+    write_atomically(path, json.dumps(record, indent=1) + "\n")
+
+
+def main() -> None:
+    tables: dict[str, tuple[Callable[..., dict[str, Any]], Sequence[Iterable[Any]]]] = {
+        "theory": (theory_row, [[point] for point in theory_points()]),
+        "theory_curves": (curve_row, curve_places()),
+        "theory_sizes": (size_row, list(itertools.product(SIZES, SIZE_DEGREES))),
+    }
+    parser = argparse.ArgumentParser(prog="python -m tiebook.studies.theory")
+    parser.add_argument("--table", choices=list(tables), help="default: all")
+    chosen = parser.parse_args().table
+    for name in [chosen] if chosen else tables:
+        _store(name, *tables[name])
 
 
 if __name__ == "__main__":
