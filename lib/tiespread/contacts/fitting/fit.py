@@ -75,7 +75,9 @@ class MemoryFit(checks.ReadOnlyArrays):
         classes = checks.integer("classes", classes, 1, min(senders.size, 100))
         rng = checks.generator(seed)
         rows = []
-        for part in np.array_split(senders[np.argsort(self.activities[senders])], classes):
+        # Many senders are equally active, and the default sort orders those by the processor.
+        ranked = senders[np.argsort(self.activities[senders], kind="stable")]
+        for part in np.array_split(ranked, classes):
             found = estimate(self._counts.of(part), self._estimate.beta_draws.size, rng)
             beta, c = _if_identified(found)
             activity = self.activities[part].mean()
