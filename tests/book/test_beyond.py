@@ -130,7 +130,7 @@ def test_the_critical_window_of_the_network_in_chapter_8():
     snapshot = ts.finite_age_threshold(net, "SIR", mu=mu, aging=False)
     assert net.mean_degree / later.mean_degree == pytest.approx(0.55, abs=0.005)
     assert snapshot * mu / of_classes == pytest.approx(0.993, abs=0.001)
-    stand_in = critical_window.WINDOW
+    stand_in = critical_window.RESOLUTION
     assert stand_in**3 == 216
     assert round(critical_window.peak_without_aging(stand_in) * stand_in, 2) == -0.22
     large = ts.large_network_threshold(law, memory, "SIR", mu=mu, mean_degree=6)

@@ -11,11 +11,12 @@ from scipy import special
 
 from ..checks import Floats
 from .classes import Classes, memoryless_rate
-from .snapshot import transmissibility
+from .rates import transmissibility
 from .solvers import crossing
 
 # Classes only correct a network's own threshold, so theirs may formally pass lam = 1.
 LAM_LIMIT = 100.0
+_MOST_GENERATIONS = 2000
 
 
 class Branching:
@@ -66,14 +67,15 @@ class Branching:
         fresh = 1 - t if self.remembered else 1
         offspring = self.ties * t + lam / mu * self.strangers * fresh
         infected = np.full(len(offspring), 1 / len(offspring))
-        for _ in range(2000):
+        for _ in range(_MOST_GENERATIONS):
             born = infected @ offspring
             growth = born.sum() + 1e-300
             if np.abs(born / growth - infected).sum() < 1e-9 or growth < 1e-299:
-                break
+                return float(growth)
             # The old generation is mixed in, or hubs and their partners would take turns.
             infected = 0.3 * infected + 0.7 * born / growth
-        return float(growth)
+        # Classes that hardly meet never settle on their shares.
+        return float(np.linalg.eigvals(offspring).real.max())
 
     def sir_threshold(self, mu: float) -> float:
         """Return the lam at which that factor is 1."""
@@ -91,13 +93,13 @@ class Branching:
         old, new = self.ties * (x - wasted), lam / mu * self.strangers
         recovery = 1 / special.exprel(np.minimum(self.echo(lam, mu), 500))
         infected = np.full(len(x), prevalence / len(x))
-        for _ in range(2000):
+        for _ in range(_MOST_GENERATIONS):
             arrivals = (infected @ (old + new)).reshape(self.kinds).sum(axis=1)
             # A node that is infected already cannot begin another period.
             busy = recovery + np.repeat(arrivals / self.classes.share, self.kinds[1])
             born = infected @ (old / (busy + wasted)) + infected @ new / busy
             growth = born.sum() / prevalence
             if np.abs(born / growth - infected).sum() < 1e-9 * prevalence:
-                break
+                return float(growth)
             infected = 0.3 * infected + 0.7 * born / growth
-        return float(growth)
+        raise RuntimeError(f"the SIS growth factor did not converge at lam={lam:.4g}")

@@ -97,6 +97,8 @@ class Classes:
         path = integrate.solve_ivp(
             limited, (start, stops[-1]), self._state(), t_eval=stops, rtol=1e-4, max_step=1
         )
+        if not (path.success and np.isfinite(path.y).all()):
+            raise RuntimeError(f"the growth of the degrees was not solved: {path.message}")
         return [self._with(state) for state in path.y.T]
 
     def _rates(self, *, relative: bool) -> Floats:
@@ -173,8 +175,8 @@ def _grouped(nodes: Population, beta: Floats, c: Floats, degrees: Floats) -> Cla
     # Averaging loses a little of the activities' variance. Put it back, and then make the
     # memoryless threshold exact.
     whole = nodes.share @ (nodes.a - mean_activity) ** 2
-    stretch = math.sqrt(np.minimum(whole / (share @ (a - mean_activity) ** 2 + _TINY), 2))
-    a = np.maximum(mean_activity + stretch * (a - mean_activity), 0)
+    widening = math.sqrt(np.minimum(whole / (share @ (a - mean_activity) ** 2 + _TINY), 2))
+    a = np.maximum(mean_activity + widening * (a - mean_activity), 0)
     a *= memoryless_rate(nodes) / memoryless_rate(Population(a, share))
     return Classes(
         share=share,

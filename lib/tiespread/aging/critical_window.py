@@ -16,8 +16,8 @@ from .branching import LAM_LIMIT, Branching
 from .classes import Classes
 from .solvers import crossing
 
-WINDOW = 6  # The stand-in's generations in a window; it has WINDOW³ people.
-_WINDOWS = 8
+RESOLUTION = 6  # The stand-in's generations in a critical window; it has RESOLUTION³ people.
+_WINDOWS = 8  # How many are followed.
 
 
 def window_generations(classes: Classes, n: int) -> float:
@@ -49,37 +49,38 @@ def final_sizes(growth: Floats, people: int) -> Floats:
     return np.asarray(state.sum(axis=1))
 
 
-def _variability_slope(log_growth: Floats, window: int) -> float:
+def _variability_slope(log_growth: Floats, resolution: int) -> float:
     """Return a number with the sign of the variability's slope in the growth factor."""
-    size = np.arange(window**3 + 1)
+    size = np.arange(resolution**3 + 1)
     # Beyond these bounds the sign is settled, and the sum would leave its grid.
-    log_growth = np.clip(log_growth, -20, 4 / window)
-    low, high = (final_sizes(np.exp(log_growth + d / window), window**3) for d in (-0.01, 0.01))
+    log_growth = np.clip(log_growth, -20, 4 / resolution)
+    nudge = 0.01 / resolution
+    low, high = (final_sizes(np.exp(log_growth + d), resolution**3) for d in (-nudge, nudge))
     return math.log((high @ size**2) / (high @ size) ** 2 * (low @ size) ** 2 / (low @ size**2))
 
 
 @cache
-def peak_without_aging(window: int) -> float:
+def peak_without_aging(resolution: int) -> float:
     """Return the constant log growth factor at which the stand-in's variability peaks."""
 
     def slope(log_growth: float) -> float:
-        return _variability_slope(np.full(_WINDOWS * window, log_growth), window)
+        return _variability_slope(np.full(_WINDOWS * resolution, log_growth), resolution)
 
-    return float(optimize.brentq(slope, -2 / window, 2 / window))
+    return float(optimize.brentq(slope, -2 / resolution, 2 / resolution))
 
 
-def aging_threshold(classes: Classes, n: int, mu: float, window: int = WINDOW) -> float:
+def aging_threshold(classes: Classes, n: int, mu: float, resolution: int = RESOLUTION) -> float:
     """Return the lam of the variability's peak, less the offset that it has without aging."""
-    stride = window_generations(classes, n) / window
-    generations = (np.arange(_WINDOWS * window) + 0.5) * stride
+    stride = window_generations(classes, n) / resolution
+    generations = (np.arange(_WINDOWS * resolution) + 0.5) * stride
     knots = np.geomspace(generations[0], generations[-1], 7)
     ages = [Branching(later, remembered=True) for later in classes.after(knots / mu, n / 2)]
 
     def falling(lam: float) -> float:
         log_growth = [math.log(age.sir_growth(lam, mu)) for age in ages]
         profile = interpolate.pchip_interpolate(np.log(knots), log_growth, np.log(generations))
-        if profile.max() * stride < -3 / window:
+        if profile.max() * stride < -3 / resolution:
             return -1.0  # Far below the threshold the slope is lost in rounding.
-        return -_variability_slope(peak_without_aging(window) + stride * profile, window)
+        return -_variability_slope(peak_without_aging(resolution) + stride * profile, resolution)
 
     return crossing(falling, min(ages[3].sir_threshold(mu), LAM_LIMIT), LAM_LIMIT)

@@ -4,36 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from .. import checks
 from ..checks import Floats
 from ..model import SIR, SIS
 from ..network import Network
 from ..theory.integration import MeanFieldCurve, integrate_epidemic
 from ..theory.population import population
+from .doubts import doubts, warn_of
+from .rates import on_ties, tie_rates
 from .solvers import leading_eigenpair
-
-
-def tie_rates(net: Network) -> Floats:
-    """Return w_ij = a_i(1 - p_i)/k_i + a_j(1 - p_j)/k_j, one value a row of `net.edges`."""
-    checks.instance("net", net, Network)
-    each_tie = net.activities * (1 - net.p_new) / np.maximum(net.degrees, 1)
-    return np.asarray(each_tie[net.edges].sum(axis=1))
-
-
-def contact_rates(net: Network) -> sparse.csr_array:
-    """Return the symmetric sparse matrix of the contacts a step on each existing tie.
-
-    Its entries are w_ij = a_i(1 - p_i)/k_i + a_j(1 - p_j)/k_j, at the network's present age.
-    """
-    return _symmetric(tie_rates(net), net)
-
-
-def _symmetric(values: Floats, net: Network) -> sparse.csr_array:
-    i, j = net.edges.T
-    ends = (np.concatenate([i, j]), np.concatenate([j, i]))
-    return sparse.csr_array((np.tile(values, 2), ends), shape=(net.n, net.n))
 
 
 def infected_contacts(net: Network) -> Callable[[Floats], Floats]:
@@ -41,7 +20,7 @@ def infected_contacts(net: Network) -> Callable[[Floats], Floats]:
     old = tie_rates(net)
     each_stranger = net.activities * net.p_new / np.maximum(net.n - 1 - net.degrees, 1)
     # Counting every pair as strangers, then correcting the ties and the diagonal, is O(N + E).
-    ties = _symmetric(old - each_stranger[net.edges].sum(axis=1), net)
+    ties = on_ties(old - each_stranger[net.edges].sum(axis=1), net)
 
     def contacts(rho: Floats) -> Floats:
         strangers = each_stranger * (rho.sum() - 2 * rho) + each_stranger @ rho
@@ -66,7 +45,9 @@ def ibmf_prevalence(
     contacts = infected_contacts(net)
     terms = 8 * net.n + len(net.edges)
     nodes = population(net.activities)
-    return integrate_epidemic(contacts, nodes, disease, times, initial, terms=terms)
+    curve = integrate_epidemic(contacts, nodes, disease, times, initial, terms=terms)
+    warn_of(doubts(net, None))
+    return curve
 
 
 def ibmf_threshold(net: Network) -> float:
@@ -81,4 +62,6 @@ def ibmf_threshold(net: Network) -> float:
     if scale <= 0:
         return float("inf")
     leading, _ = leading_eigenpair(lambda rho: contacts(rho) / scale, everyone, tol=1e-10)
-    return float(1 / (scale * leading))
+    ratio = float(1 / (scale * leading))
+    warn_of(doubts(net, ratio))
+    return ratio

@@ -7,7 +7,8 @@ import numpy as np
 from ..checks import Floats
 from ..network import Network
 from ..theory import memoryless_threshold
-from .ibmf import contact_rates
+from .doubts import doubts, warn_of
+from .rates import contact_rates
 from .solvers import crossing, leading_eigenpair
 
 
@@ -30,7 +31,9 @@ def pair_threshold(net: Network) -> float:
         >>> round(ts.pair_threshold(net), 4)  # 1/(w(k - 1)), with w = 0.1 and k = 10
         1.1111
     """
-    return pair_solution(net)[0]
+    ratio, _ = pair_solution(net)
+    warn_of(doubts(net, ratio))
+    return ratio
 
 
 def pair_solution(net: Network) -> tuple[float, Floats]:
@@ -46,7 +49,7 @@ def pair_solution(net: Network) -> tuple[float, Floats]:
         onward, wasted = ratio * rates, ratio * rates
         wasted.data = wasted.data**2 / (2 + 2 * wasted.data)
         onward.data -= wasted.data
-        loss = wasted.sum(axis=1)
+        loss: Floats = wasted.sum(axis=1)
 
         def generation(rho: Floats) -> Floats:
             new = ratio * (starts * rho.mean() + starts @ rho / net.n)

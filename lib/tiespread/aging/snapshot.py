@@ -9,30 +9,32 @@ from scipy.sparse.csgraph import connected_components
 from ..checks import Floats
 from ..network import Network
 from ..theory import memoryless_threshold
-from .ibmf import tie_rates
+from .doubts import doubts
+from .rates import tie_rates, transmissibility
 from .solvers import crossing, leading_eigenpair
 
 
-def transmissibility(chance: Floats, mu: float) -> Floats:
-    """Return the probability that a tie transmits before recovery, from its chance a step."""
-    chance = np.minimum(chance, 1 - 1e-9)
-    return np.asarray(chance / (chance + mu * (1 - chance)))
+def doubted_snapshot(net: Network, mu: float) -> tuple[float, list[str]]:
+    """Return the critical lam, and the reasons to distrust it."""
+    lam, leading = snapshot_solution(net, mu)
+    return lam, doubts(net, lam / mu, mu=mu, start=leading**2)
 
 
-def snapshot_threshold(net: Network, mu: float) -> float:
+def snapshot_solution(net: Network, mu: float) -> tuple[float, Floats]:
     """Return the lam at which the non-backtracking operator, plus new ties, has eigenvalue 1.
 
     The operator acts on directed ties. Solving for the two directions of each tie leaves a
-    symmetric matrix on the nodes, whose leading eigenvalue passes 1 at the same lam.
+    symmetric matrix on the nodes, whose leading eigenvalue passes 1 at the same lam. Its
+    eigenvector is returned too.
     """
     rates = tie_rates(net)
     starts = net.activities * net.p_new
+    leading = np.ones(net.n)
     if not starts.any() and not _branches(net, rates):
-        return math.inf
+        return math.inf, leading
     reachable = net.degrees < net.n - 1
     receives = reachable / max(reachable.sum(), 1)
     i, j = np.ascontiguousarray(net.edges.T, dtype=np.int32)
-    leading = np.ones(net.n)
 
     def excess(lam: float) -> float:
         nonlocal leading
@@ -51,7 +53,7 @@ def snapshot_threshold(net: Network, mu: float) -> float:
         growth, leading = leading_eigenpair(spread, leading, tol=1e-5, basis=12)
         return math.log(growth)
 
-    return crossing(excess, mu * memoryless_threshold(net.activities))
+    return crossing(excess, mu * memoryless_threshold(net.activities)), leading
 
 
 def _branches(net: Network, rates: Floats) -> bool:

@@ -11,8 +11,9 @@ from ..theory.population import Activities, population
 from .branching import Branching
 from .classes import classes_of, newborn
 from .critical_window import aging_threshold, window_generations
+from .doubts import doubts, warn_of
 from .reinfection import outside_sis_range, sis_threshold
-from .snapshot import snapshot_threshold
+from .snapshot import doubted_snapshot
 
 
 def finite_age_threshold(net: Network, model: str, *, mu: float, aging: bool = True) -> float:
@@ -49,8 +50,11 @@ def finite_age_threshold(net: Network, model: str, *, mu: float, aging: bool = T
             raise ValueError(
                 f"model='SIS' is tested only for {needed}. Use simulated_threshold instead"
             )
-        return _ratio(sis_threshold(classes, net.n, mu), mu)
-    lam = snapshot_threshold(net, mu)
+        ratio = _ratio(sis_threshold(classes, net.n, mu), mu)
+        warn_of(doubts(net, ratio))
+        return ratio
+    lam, reasons = doubted_snapshot(net, mu)
+    warn_of(reasons)
     if aging and (net.activities * net.p_new).any():
         structure = lam / Branching(classes, remembered=False).sir_threshold(mu)
         lam = aging_threshold(classes, net.n, mu)
@@ -112,4 +116,6 @@ def _checked(model: str, mu: float, *, aging: bool = True) -> float:
 
 
 def _ratio(lam: float, mu: float) -> float:
+    if math.isnan(lam):
+        raise RuntimeError("the threshold came out as NaN")
     return lam / mu if lam <= 1 else math.inf

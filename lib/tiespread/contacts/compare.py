@@ -14,9 +14,10 @@ from ..model import SIR
 from ..progress import progress_bar
 from ..simulation import outbreaks
 from ..simulation.contacts import Recording, replay_sizes
+from ..stats import half_width
 from ..theory import memoryless_threshold
 from ..threads import worker_count
-from .fitting.fit import Duration, MemoryFit, axes
+from .fitting.fit import Duration, MemoryFit, axes, fitted_events
 from .predict import fitted_network, period_of
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def replay_outbreaks(
     """
     period = period_of(fit, infectious_period)
     runs = checks.integer("runs", runs, 2, 1_000_000)
-    workers, rng, events = worker_count(workers), checks.generator(seed), fit._events
+    workers, rng, events = worker_count(workers), checks.generator(seed), fitted_events(fit)
     net, mu = fitted_network(fit, fit.contact_rates * fit.duration, fit.memory, period, 0.02)
     if lams is None:
         top = min(1.0, 16 * mu * memoryless_threshold(net.activities))
@@ -124,8 +125,8 @@ def replay_outbreaks(
                         progress=False,
                     )
                     sizes, censored = found.size, int(found.censored.sum())
-                mean, error = sizes.mean(), 1.96 * sizes.std(ddof=1) / np.sqrt(runs)
-                shares = np.clip([mean, mean - error, mean + error], 1, events.n) / events.n
+                mean, margin = sizes.mean(), half_width(sizes.std(ddof=1) / np.sqrt(runs), runs)
+                shares = np.clip([mean, mean - margin, mean + margin], 1, events.n) / events.n
                 rows.append((name, lam, *shares, censored))
                 bar.update()
     curves = pd.DataFrame(rows, columns=["contacts", "lam", "size", "low", "high", "censored"])

@@ -5,17 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from .. import checks
-from ..aging import finite_age_threshold
+from ..aging.snapshot import doubted_snapshot, snapshot_solution
 from ..checks import Floats, Seed
 from ..log import in_words
 from ..model import Memory
 from ..network import Network
 from ..progress import progress_bar
+from ..stats import half_width
 from ..theory import abmf_threshold, memoryless_threshold
-from .fitting.fit import Duration, MemoryFit, seconds
+from .fitting.fit import (
+    Duration,
+    MemoryFit,
+    fitted_events,
+    resampled_memories,
+    seconds,
+    starts_by_stretch,
+)
 
 _STRETCHES = 20
 # The largest probability a step, of activating or of recovering. Small, as real time has no steps.
@@ -35,6 +42,7 @@ class ContactThresholds:
             best curve, ``fit.memory``; beta moves it little, and the interval allows for that.
         present: With the fitted memory, on the ties that the log has made by its end.
         infectious_period: The mean, in seconds.
+        notes: The reasons, if any, why the theory behind ``present`` may not hold on these ties.
     """
 
     memoryless: float
@@ -44,6 +52,7 @@ class ContactThresholds:
     present: float
     present_interval: tuple[float, float]
     infectious_period: float
+    notes: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows memoryless, abmf and present, with the columns value, low and high."""
@@ -60,7 +69,8 @@ class ContactThresholds:
             text = f"{value:.3g} [{low:.3g}, {high:.3g}]" if value < math.inf else "above 1"
             text += ": no outbreak takes off" if value > 1 else ""
             lines.append(f"{name:<11}{text}")
-        return "\n  ".join([*lines, "These are the model's, with 95% intervals; not a forecast."])
+        lines.append("These are the model's, with 95% intervals; not a forecast.")
+        return "\n  ".join([*lines, *self.notes])
 
 
 def predict_thresholds(
@@ -87,31 +97,25 @@ def predict_thresholds(
     period = period_of(fit, infectious_period)
     resamples = checks.integer("resamples", resamples, 10, 100)
     rng = checks.generator(seed)
-    events, found = fit._events, fit._estimate
-    stretch = np.minimum(events.time / events.duration * _STRETCHES, _STRETCHES - 1).astype(int)
-    cell, shares = events.ends * _STRETCHES + stretch, [fit._started, 1 - fit._started]
-    starts = np.bincount(cell.ravel(), np.ravel(shares), events.n * _STRETCHES)
-    starts = starts.reshape(events.n, _STRETCHES)
+    starts = starts_by_stretch(fit, _STRETCHES)
 
-    def thresholds(counts: Floats, memory: Memory) -> list[float]:
-        net, mu = fitted_network(fit, counts, memory, period, _FINE)
-        return [
-            mu * memoryless_threshold(net.activities),
-            mu * abmf_threshold(net.activities, memory),
-            mu * finite_age_threshold(net, "SIR", mu=mu, aging=False),
-        ]
+    def mean_fields(net: Network, mu: float) -> list[float]:
+        a = net.activities
+        return [mu * memoryless_threshold(a), mu * abmf_threshold(a, net.memory)]
 
-    values = np.array(thresholds(starts.sum(axis=1), fit.memory))
-    draws = []
+    net, mu = fitted_network(fit, starts.sum(axis=1), fit.memory, period, _FINE)
+    lam, reasons = doubted_snapshot(net, mu)
+    values, draws = np.array([*mean_fields(net, mu), lam]), []
     with progress_bar(resamples, "resamples", progress) as bar:
-        for beta, c in zip(found.beta_draws[:resamples], found.c_draws, strict=False):
+        for memory in resampled_memories(fit, resamples):
             counts = starts[:, rng.integers(_STRETCHES, size=_STRETCHES)].sum(axis=1)
             if counts.any():
-                draws.append(thresholds(counts, Memory(beta=beta, c=c)))
+                net, mu = fitted_network(fit, counts, memory, period, _FINE)
+                draws.append([*mean_fields(net, mu), snapshot_solution(net, mu)[0]])
             bar.update()
     # Resampling adds noise to <a²>, which shifts the draws, so only their spread is used.
     spread = np.log(np.where(np.isinf(draws), 1.0, draws)).std(axis=0, ddof=1)
-    factor = np.exp(stats.t.ppf(0.975, min(_STRETCHES, resamples) - 1) * spread)
+    factor = np.exp(half_width(spread, min(_STRETCHES, resamples)))
     low, high = values / factor, values * factor
     least = np.quantile(draws, 0.025, axis=0, method="lower")
     low = np.where(np.isinf(values), np.minimum(least, 1), low)
@@ -124,6 +128,7 @@ def predict_thresholds(
         present=float(values[2]),
         present_interval=present,
         infectious_period=period,
+        notes=tuple(f"Doubt about present: {reason}." for reason in reasons),
     )
 
 
@@ -145,4 +150,4 @@ def fitted_network(
     shrink = math.sqrt(1 - mean / variance) if variance > mean else 0.0
     rates = (mean + shrink * (counts - mean)) / fit.duration
     step = largest * min(period, 1 / rates.max())
-    return Network.from_edges(fit._events.ties, rates * step, memory), step / period
+    return Network.from_edges(fitted_events(fit).ties, rates * step, memory), step / period

@@ -18,8 +18,10 @@ from .integration import MeanFieldCurve, checked_disease, integrate_epidemic
 from .links import link_weights
 from .population import Activities, any_shape, population
 
+_NEWTON_STEPS = 200
 
-class _Kernel:
+
+class _Mixing:
     """The four factors (1, g, A, A g), with g in units of <g> and a in units of <a>."""
 
     def __init__(self, activities: Activities, memory: Memory) -> None:
@@ -32,7 +34,7 @@ class _Kernel:
         self.matrix = self.averaging @ self.exposure
 
     def factors(self, a: Floats) -> Floats:
-        # Without memory every partner is drawn uniformly, which is the kernel with a constant g.
+        # Without memory every partner is drawn uniformly, as it is with a constant g.
         g = self.g.relative(a) if self.g.beta > 0 else np.ones(a.shape)
         big_a = a / self.mean_activity / (g + 1)
         return np.stack([np.ones(a.shape), g, big_a, big_a * g])
@@ -63,8 +65,8 @@ def abmf_threshold(activities: Activities, memory: Memory) -> float:
         activities: A `PowerLaw`, or one activity a node.
         memory: One beta and one c for all nodes.
     """
-    kernel = _Kernel(activities, memory)
-    return kernel.threshold() if kernel.g.beta > 0 else memoryless_threshold(activities)
+    mixing = _Mixing(activities, memory)
+    return mixing.threshold() if mixing.g.beta > 0 else memoryless_threshold(activities)
 
 
 def abmf_jacobian(activities: Activities, memory: Memory, disease: SIS | SIR) -> Floats:
@@ -74,10 +76,10 @@ def abmf_jacobian(activities: Activities, memory: Memory, disease: SIS | SIR) ->
     At beta = 0 the constant <a> stands for g, which gives the memoryless equation.
     """
     disease = checked_disease(disease)
-    kernel = _Kernel(activities, memory)
-    a, g = kernel.mean_activity, kernel.g.mean
+    mixing = _Mixing(activities, memory)
+    a, g = mixing.mean_activity, mixing.g.mean
     units = np.array([1, g, a / g, a])
-    matrix: Floats = kernel.matrix * units[:, None] / units
+    matrix: Floats = mixing.matrix * units[:, None] / units
     return disease.lam * matrix - disease.mu * np.eye(4)
 
 
@@ -100,14 +102,14 @@ def abmf_prevalence(
     """
     if isinstance(activities, PowerLaw):
         initial = checks.number("initial", initial, 0, 1)
-    kernel = _Kernel(activities, memory)
+    mixing = _Mixing(activities, memory)
     return integrate_epidemic(
-        lambda rho: kernel.exposure @ (kernel.averaging @ rho),
-        kernel.nodes,
+        lambda rho: mixing.exposure @ (mixing.averaging @ rho),
+        mixing.nodes,
         disease,
         times,
         initial,
-        terms=8 * kernel.nodes.a.size,
+        terms=8 * mixing.nodes.a.size,
     )
 
 
@@ -131,26 +133,28 @@ def stationary_prevalence(
         at: If given, return rho(a) at these activities in place of its average.
     """
     checks.instance("disease", disease, SIS)
-    kernel = _Kernel(activities, memory)
+    mixing = _Mixing(activities, memory)
     ratio = disease.lam / disease.mu
-    averages = _endemic_averages(kernel, ratio) if ratio > kernel.threshold() else np.zeros(4)
+    averages = _endemic_averages(mixing, ratio) if ratio > mixing.threshold() else np.zeros(4)
     if at is None:
         return float(averages[0])
-    factors = kernel.factors(any_shape("at", at, 0, 1))
-    odds = ratio * kernel.mean_activity * np.tensordot(averages[::-1], factors, axes=1)
+    factors = mixing.factors(any_shape("at", at, 0, 1))
+    odds = ratio * mixing.mean_activity * np.tensordot(averages[::-1], factors, axes=1)
     return np.asarray(odds / (1 + odds))
 
 
-def _endemic_averages(kernel: _Kernel, ratio: float) -> Floats:
+def _endemic_averages(mixing: _Mixing, ratio: float) -> Floats:
     # The map is concave, so Newton's method falls monotonically from "everyone infected" to the
     # endemic root. A general root finder may land on the other root, rho = 0.
-    averages: Floats = kernel.averaging.sum(axis=1)
-    for _ in range(200):
-        odds = ratio * kernel.exposure @ averages
-        slope = ratio * (kernel.averaging / (1 + odds) / (1 + odds)) @ kernel.exposure
-        excess = averages - kernel.averaging @ (odds / (1 + odds))
+    averages: Floats = mixing.averaging.sum(axis=1)
+    for _ in range(_NEWTON_STEPS):
+        odds = ratio * mixing.exposure @ averages
+        slope = ratio * (mixing.averaging / (1 + odds) / (1 + odds)) @ mixing.exposure
+        excess = averages - mixing.averaging @ (odds / (1 + odds))
         lower = averages - np.linalg.solve(np.eye(4) - slope, excess)
-        if not 0 < lower[0] < averages[0]:
+        if not np.isfinite(lower).all():
             break
+        if not 0 < lower[0] < averages[0]:
+            return averages
         averages = lower
-    return averages
+    raise RuntimeError(f"the endemic state at lam/mu={ratio:.4g} did not converge")

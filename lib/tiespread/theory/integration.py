@@ -92,7 +92,8 @@ def integrate_epidemic(
     between = None
     for index, time in enumerate(times):
         while solver.t < time:
-            solver.step()
+            if failure := solver.step():
+                raise RuntimeError(f"the integration failed at step {solver.t:.4g}: {failure}")
             between = None
         if time > 0:
             between = between or solver.dense_output()

@@ -13,6 +13,7 @@ from ..model import Memory, PowerLaw
 from .population import Activities, Population, any_shape, population
 
 _LOG_2 = math.log(2)
+_NEWTON_STEPS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,8 +58,14 @@ def _relative(a: Floats, w: float, level: float) -> Floats:
     def slope(log_x: Floats) -> Floats:
         return w + (1 - w) * special.expit(log_x)
 
-    x[active] = np.exp(optimize.newton(excess, start, fprime=slope, tol=1e-7))
-    return x
+    log_x = start
+    for _ in range(_NEWTON_STEPS):
+        step = excess(log_x) / slope(log_x)
+        log_x = log_x - step
+        if (np.abs(step) < 1e-7).all():
+            x[active] = np.exp(log_x)
+            return x
+    raise RuntimeError("the equation for g(a) did not converge")
 
 
 def link_weights(nodes: Population, memory: Memory) -> LinkWeights:

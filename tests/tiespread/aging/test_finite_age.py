@@ -11,13 +11,14 @@ from scipy import stats
 
 import tiespread as ts
 from tiespread.aging import classes, critical_window
-from tiespread.aging.snapshot import transmissibility
+from tiespread.aging.rates import transmissibility
 from tiespread.theory.population import population
 
 LAW = ts.PowerLaw(nu=2.4, eps=0.01)
 MU = 0.015
 ML = ts.memoryless_threshold(LAW)
 STRONG = ts.Memory(beta=1.0)
+doubted = pytest.mark.filterwarnings("ignore:this theory may not hold")
 
 
 def grown(memory=STRONG, n=5000, **goal):
@@ -28,7 +29,7 @@ def snapshot(net, mu=MU):
     return ts.finite_age_threshold(net, "SIR", mu=mu, aging=False)
 
 
-def infinite(memory, mean_degree, activities=LAW, **options):
+def large_network(memory, mean_degree, activities=LAW, **options):
     return ts.large_network_threshold(
         activities, memory, "SIR", mu=MU, mean_degree=mean_degree, **options
     )
@@ -40,6 +41,7 @@ def test_transmissibility_sums_over_the_infectious_period():
     assert transmissibility(np.array(0.2), 0.3) == pytest.approx(1 - escapes)
 
 
+@doubted
 @pytest.mark.parametrize("n", [40, 500])
 @pytest.mark.parametrize("mu", [1e-12, MU, 0.2])
 def test_a_regular_graph_has_its_closed_form(n, mu):
@@ -49,6 +51,7 @@ def test_a_regular_graph_has_its_closed_form(n, mu):
     assert ts.finite_age_threshold(net, "SIR", mu=mu) == pytest.approx(5 / (3 + mu), rel=1e-6)
 
 
+@doubted
 @pytest.mark.parametrize("n", [50, 120])
 def test_the_operator_on_directed_ties_has_eigenvalue_one(n):
     rng = np.random.default_rng(0)
@@ -75,8 +78,8 @@ def test_no_memory_gives_the_memoryless_threshold(steps):
     found = [
         snapshot(net),
         ts.finite_age_threshold(net, "SIR", mu=MU),
-        infinite(memory, net.mean_degree),
-        infinite(memory, net.mean_degree, net.activities, n=10**6),
+        large_network(memory, net.mean_degree),
+        large_network(memory, net.mean_degree, net.activities, n=10**6),
     ]
     assert found == pytest.approx([ML] * 4, rel=1e-6)
 
@@ -85,7 +88,7 @@ def test_no_memory_gives_the_memoryless_threshold(steps):
 @pytest.mark.parametrize("c", [0.1, 1, 30])
 def test_infinite_age_gives_the_abmf_threshold_whatever_c(beta, c):
     expected = ts.abmf_threshold(LAW, ts.Memory(beta=beta))
-    assert infinite(ts.Memory(beta=beta, c=c), 1e15) == pytest.approx(expected, rel=1e-3)
+    assert large_network(ts.Memory(beta=beta, c=c), 1e15) == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_real_network_approaches_abmf_as_one_over_its_degree():
@@ -110,11 +113,11 @@ def test_a_real_network_approaches_abmf_as_one_over_its_degree():
     ],
     ids=repr,
 )
-def test_the_infinite_form_matches_a_grown_network(memory):
+def test_the_large_network_matches_a_grown_network(memory):
     net = grown(memory, 20_000, mean_degree=16)
-    assert infinite(memory, 16, net.activities) == pytest.approx(snapshot(net), rel=0.006)
+    assert large_network(memory, 16, net.activities) == pytest.approx(snapshot(net), rel=0.006)
     aged = ts.finite_age_threshold(net, "SIR", mu=MU)
-    assert infinite(memory, 16, net.activities, n=net.n) == pytest.approx(aged, rel=0.006)
+    assert large_network(memory, 16, net.activities, n=net.n) == pytest.approx(aged, rel=0.006)
 
 
 @pytest.mark.parametrize("steps", [100, 5000])
@@ -162,6 +165,7 @@ def test_large_outbreaks_begin_at_the_threshold():
     assert largest(0.88 * critical) < 0.04 < 0.12 < largest(1.12 * critical)
 
 
+@doubted
 @pytest.mark.parametrize(
     "graph", [nx.empty_graph(9), nx.path_graph(5000), nx.cycle_graph(300), nx.star_graph(99)]
 )
@@ -175,6 +179,7 @@ def test_recovery_too_quick_for_any_lam_gives_infinity():
     assert ts.large_network_threshold(LAW, STRONG, "SIR", mu=0.1, mean_degree=6) == math.inf
 
 
+@doubted
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     n=st.sampled_from([2, 3, 30, 200]),
@@ -224,7 +229,7 @@ def test_bad_input_is_named(name, value):
         ("n", 1),
     ],
 )
-def test_bad_input_to_the_infinite_form_is_named(name, value):
+def test_bad_input_for_the_large_network_is_named(name, value):
     arguments = {"memory": STRONG, "model": "SIR", "mu": MU, "mean_degree": 6, "n": 500}
     with pytest.raises(ValueError, match=f"got {name}="):
         ts.large_network_threshold(LAW, **arguments | {name: value})

@@ -61,6 +61,15 @@ def test_a_brief_infection_cannot_take_off(fit):
     assert "no outbreak" in repr(found)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_clustered_log_carries_its_doubt_once_in_the_summary(log, fit):
+    assert ts.predict_thresholds(fit, infectious_period=200, resamples=10).notes == ()
+    households = replace(log, target=log.source // 10 * 10 + log.target % 10)
+    found = ts.predict_thresholds(ts.fit_memory(households), infectious_period=200, resamples=10)
+    assert len(found.notes) == repr(found).count("high clustering") == 1
+    assert found.present_interval[0] < found.present < found.present_interval[1]
+
+
 def test_replay_on_a_log_from_the_model_agrees_with_the_model():
     net = ts.grow(np.full(400, 0.1), ts.Memory(beta=1.5), mean_degree=12, seed=0)
     fit = ts.fit_memory(ts.simulate_contacts(net, steps=4000, seed=0))

@@ -5,9 +5,10 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
+from scipy import sparse, special
 
 from ...checks import Bools, Floats, Ints
+from ...stats import half_width
 from .events import Events
 from .likelihood import C_RANGE, MAX_BETA, best_memory, log_likelihood
 
@@ -113,7 +114,7 @@ def estimate(counts: Counts, resamples: int, rng: np.random.Generator) -> Estima
 
     # A few busy senders act like a small sample, whose percentile interval needs widening.
     effective = max(sizes.sum() ** 2 / np.sum(sizes**2), 2)
-    tail = stats.norm.cdf(stats.t.ppf(0.025, effective - 1) / np.sqrt(1 - 1 / effective))
+    tail = special.ndtr(-half_width(1 / np.sqrt(1 - 1 / effective), effective))
     (low, c_low), (high, c_high) = np.quantile([beta[1:], c[1:]], [tail, 1 - tail], axis=1)
     fitted = (1 + counts.degrees / c[0]) ** -beta[0]
     status: Status = "identified"

@@ -82,22 +82,22 @@ def events_of(
     if time[0] == time[-1]:
         raise ValueError(f"meeting_gap={meeting_gap} leaves contacts at only one time")
 
-    # Contacts of one moment all see the ties of the moment before, as in one step of the model.
-    moment = np.arange(time.size)
+    # Contacts of one instant all see the ties of the instant before, as in one step of the model.
+    instant = np.arange(time.size)
     share = np.ones(time.size)
     if group_mail:
-        moment = np.concatenate([[0], np.cumsum(np.diff(time) > 0)])
+        instant = np.concatenate([[0], np.cumsum(np.diff(time) > 0)])
     if group_mail and directed:
         order = _grouped(ends[0])
-        starts = np.flatnonzero(np.diff((moment * log.n + ends[0])[order], prepend=-1))
+        starts = np.flatnonzero(np.diff((instant * log.n + ends[0])[order], prepend=-1))
         recipients = np.diff(starts, append=order.size)
         share[order] = np.repeat(1 / recipients, recipients)
         if groups := np.count_nonzero(recipients > 1):
             notes.append(f"{groups:,} activations have several recipients; each counts once.")
     # Ties are numbered in order of birth, so the running maximum rises at each first contact.
     first = np.flatnonzero(np.diff(np.maximum.accumulate(tie), prepend=-1))
-    new = moment == moment[first][tie]
-    degree = _degrees(ends, moment, first, log.n)
+    new = instant == instant[first][tie]
+    degree = _degrees(ends, instant, first, log.n)
 
     gaps = np.diff(time, prepend=time[0])
     if longest_gap is None:
@@ -134,14 +134,14 @@ def _since_last(codes: Ints, time: Floats) -> Floats:
     return pause
 
 
-def _degrees(ends: Ints, moment: Ints, first: Ints, n: int) -> Ints:
-    """Count the ties that each end of each contact had made at earlier moments."""
-    moments = moment[-1] + 1
-    births = np.sort((ends[:, first] * moments + moment[first]).ravel())
-    before = np.searchsorted(births, np.arange(n) * moments)
+def _degrees(ends: Ints, instant: Ints, first: Ints, n: int) -> Ints:
+    """Count the ties that each end of each contact had made at earlier instants."""
+    instants = instant[-1] + 1
+    births = np.sort((ends[:, first] * instants + instant[first]).ravel())
+    before = np.searchsorted(births, np.arange(n) * instants)
     degree = np.empty_like(ends)
     for end, out in zip(ends, degree, strict=True):
         order = _grouped(end)
-        out[order] = np.searchsorted(births, (end * moments + moment)[order])
+        out[order] = np.searchsorted(births, (end * instants + instant)[order])
         out -= before[end]
     return degree

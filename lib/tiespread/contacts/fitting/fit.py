@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 Duration = float | str | timedelta | np.timedelta64
 
-_EM_STEPS = 12
+_FEWEST_EM_STEPS, _MOST_EM_STEPS = 12, 200
+_SETTLED = 0.005  # The largest change of p(k) in a step that ends them.
 _IMPUTATIONS = 10
 
 
@@ -200,6 +201,26 @@ def fit_memory(
     )
 
 
+def fitted_events(fit: MemoryFit) -> Events:
+    """Return the contacts behind a fit."""
+    return fit._events
+
+
+def resampled_memories(fit: MemoryFit, count: int) -> list[Memory]:
+    """Return the best curves of the first resamples of the senders."""
+    draws = zip(fit._estimate.beta_draws[:count], fit._estimate.c_draws[:count], strict=True)
+    return [Memory(beta=beta, c=c) for beta, c in draws]
+
+
+def starts_by_stretch(fit: MemoryFit, stretches: int) -> Floats:
+    """Return the contacts that each person started, in each equal stretch of the record."""
+    events = fit._events
+    stretch = np.minimum(events.time / events.duration * stretches, stretches - 1).astype(int)
+    cell, shares = events.ends * stretches + stretch, [fit._started, 1 - fit._started]
+    starts = np.bincount(cell.ravel(), np.ravel(shares), events.n * stretches)
+    return np.asarray(starts.reshape(events.n, stretches), dtype=np.float64)
+
+
 def seconds(name: str, value: Duration) -> float:
     """Return a duration in seconds."""
     if isinstance(value, Real) and not isinstance(value, np.timedelta64):
@@ -242,13 +263,16 @@ def _infer_starters(events: Events, used: Bools) -> Floats:
     """
     started = np.full(used.size, 0.5)
     k = np.arange(events.degree.max() + 1)
-    for _ in range(_EM_STEPS):
+    p = np.zeros(k.size)
+    for step in range(1, _MOST_EM_STEPS + 1):
         counts = counts_of(events, started, used)
         new, old = counts.totals()
         beta, c = best_memory(counts.degrees, new[None], old[None])
-        p = np.clip((1 + k / c) ** -beta * (k < counts.others), 1e-9, 1 - 1e-9)
+        before, p = p, np.clip((1 + k / c) ** -beta * (k < counts.others), 1e-9, 1 - 1e-9)
         # The chance of reaching one given partner, old or new, at each degree.
         reach = np.stack([(1 - p) / np.maximum(k, 1), p / np.maximum(counts.others - k, 1)])
         rate = _starts(events, started, 1.0)[events.ends] * reach[1 * events.new, events.degree]
         started = rate[0] / rate.sum(axis=0)
-    return started
+        if step >= _FEWEST_EM_STEPS and np.abs(p - before).max() < _SETTLED:
+            return np.asarray(started)
+    raise RuntimeError("who started the contacts could not be inferred: the fit did not converge")

@@ -10,6 +10,7 @@ from ...checks import Floats
 
 C_RANGE = (1e-12, 1e4)
 MAX_BETA = 1e4
+_NEWTON_STEPS = 100
 
 
 def best_memory(degrees: Floats, new: Floats, old: Floats) -> tuple[Floats, Floats]:
@@ -37,7 +38,7 @@ def _best_beta(x: Floats, new: Floats, old: Floats) -> Floats:
     goal = _total(new * x) + 1e-300
     old_x = old * x
     beta = np.minimum(_total(old) / (goal + _total(old_x) / 2), MAX_BETA)
-    for _ in range(30):
+    for _ in range(_NEWTON_STEPS):
         odds = _odds(beta * x)
         terms = old_x * odds
         value = _total(terms) + 1e-300
@@ -45,8 +46,8 @@ def _best_beta(x: Floats, new: Floats, old: Floats) -> Floats:
         step = np.where(beta > 0, np.minimum(step, MAX_BETA - beta), 0)
         beta = beta + step
         if np.all(np.abs(step) <= 1e-4 * beta):
-            break
-    return beta
+            return beta
+    raise RuntimeError("the likelihood's maximum in beta did not converge")
 
 
 def _odds(minus_log_p: Floats) -> Floats:

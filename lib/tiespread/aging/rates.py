@@ -1,0 +1,48 @@
+"""How often the ties of a network carry a contact, and how likely they are to transmit."""
+
+import numpy as np
+from scipy import sparse
+
+from .. import checks
+from ..checks import Floats
+from ..network import Network
+
+
+def tie_rates(net: Network) -> Floats:
+    """Return w_ij of equation (2.3), one value a row of `net.edges`."""
+    checks.instance("net", net, Network)
+    each_tie = net.activities * (1 - net.p_new) / np.maximum(net.degrees, 1)
+    return np.asarray(each_tie[net.edges[:, 0]] + each_tie[net.edges[:, 1]])
+
+
+def contact_rates(net: Network) -> "sparse.csr_array[np.float64]":
+    """Return the contacts a step on each tie: w_ij = a_i(1 - p_i)/k_i + a_j(1 - p_j)/k_j.
+
+    This is equation (2.3), at the network's present age.
+
+    Args:
+        net: A growing or a static network.
+
+    Returns:
+        A symmetric, sparse N×N matrix.
+
+    Examples:
+        >>> memory = ts.Memory(beta=1)
+        >>> path = ts.Network.from_edges([(0, 1), (1, 2)], [0.1, 0.4, 0.3], memory, static=True)
+        >>> ts.contact_rates(path).toarray()[1]
+        array([0.3, 0. , 0.5])
+    """
+    return on_ties(tie_rates(net), net)
+
+
+def on_ties(values: Floats, net: Network) -> "sparse.csr_array[np.float64]":
+    """Return the symmetric matrix that has one value for each row of `net.edges`."""
+    i, j = net.edges.T
+    ends = (np.concatenate([i, j], dtype=np.int32), np.concatenate([j, i], dtype=np.int32))
+    return sparse.csr_array((np.tile(values, 2), ends), shape=(net.n, net.n))
+
+
+def transmissibility(chance: Floats, mu: float) -> Floats:
+    """Return the probability that a tie transmits before recovery, from its chance a step."""
+    chance = np.minimum(chance, 1 - 1e-9)
+    return np.asarray(chance / (chance + mu * (1 - chance)))
