@@ -1,4 +1,4 @@
-"""Classes of similar nodes, and how their degrees grow in an infinitely large network."""
+"""Classes of similar nodes, and how their degrees grow in a network far larger than any degree."""
 
 import itertools
 import math

@@ -32,7 +32,7 @@ def infected_contacts(net: Network) -> Callable[[Floats], Floats]:
 def ibmf_prevalence(
     net: Network, disease: SIS | SIR, times: ArrayLike, *, initial: ArrayLike = 0.01
 ) -> MeanFieldCurve:
-    """Integrate the IBMF equation, which takes the states of any two nodes as independent.
+    """Integrate the IBMF equation (2.4), which takes the states of any two nodes as independent.
 
     Contacts with strangers are included, but the ties and degrees stay as they are now.
 
@@ -41,6 +41,17 @@ def ibmf_prevalence(
         disease: `SIS` or `SIR`. Time is continuous, and mu is read as a rate.
         times: Where to report, in steps since the start, ascending.
         initial: The probability of being infected at time 0: one number, or one a node.
+
+    Returns:
+        The infected and the immune share at each time.
+
+    Warns:
+        UserWarning: On small components and high clustering, as ``finite_age_threshold`` does.
+
+    Examples:
+        >>> net = ts.grow([0.1] * 1000, ts.Memory(beta=0), steps=0)
+        >>> ts.ibmf_prevalence(net, ts.SIS(lam=0.2, mu=0.01), [0, 100, 1000]).prevalence.round(2)
+        array([0.01, 0.16, 0.75])
     """
     contacts = infected_contacts(net)
     terms = 8 * net.n + len(net.edges)
@@ -51,10 +62,25 @@ def ibmf_prevalence(
 
 
 def ibmf_threshold(net: Network) -> float:
-    """Return the lam/mu at which the IBMF equation loses its state without infection.
+    """Return the threshold at which the IBMF equation (2.4) loses its state without infection.
 
     This is the quenched mean field. On a young network it follows the strongest few ties, and
-    lies far below the simulated threshold. It is infinite if no contact can ever happen.
+    lies far below the simulated threshold.
+
+    Args:
+        net: A growing or a static network.
+
+    Returns:
+        lam/mu: one over the leading eigenvalue of the rates of contact between all pairs. It is
+        infinite if no contact can ever happen.
+
+    Warns:
+        UserWarning: On the networks that ``finite_age_threshold`` doubts.
+
+    Examples:
+        >>> net = ts.grow([0.1] * 1000, ts.Memory(beta=0), steps=0)
+        >>> round(ts.ibmf_threshold(net), 6)  # 1/(2a)
+        5.0
     """
     contacts = infected_contacts(net)
     everyone = np.ones(net.n)

@@ -25,11 +25,14 @@ def pair_threshold(net: Network) -> float:
     Returns:
         lam/mu, or infinity if no node is ever in contact with two others.
 
+    Warns:
+        UserWarning: On the networks that ``finite_age_threshold`` doubts.
+
     Examples:
-        >>> cube = [(i, i ^ 2**bit) for i in range(1024) for bit in range(10)]
-        >>> net = ts.Network.from_edges(cube, [0.5] * 1024, ts.Memory(beta=1), static=True)
-        >>> round(ts.pair_threshold(net), 4)  # 1/(w(k - 1)), with w = 0.1 and k = 10
-        1.1111
+        >>> a = ts.PowerLaw(nu=2.4, eps=0.01).sample(2000, seed=0)
+        >>> net = ts.grow(a, ts.Memory(beta=1), mean_degree=20, seed=1)
+        >>> print(ts.ibmf_threshold(net) < ts.pair_threshold(net) < ts.memoryless_threshold(a))
+        True
     """
     ratio, _ = pair_solution(net)
     warn_of(doubts(net, ratio))

@@ -20,14 +20,19 @@ def finite_age_threshold(net: Network, model: str, *, mu: float, aging: bool = T
     """Predict the threshold lam/mu of an outbreak that starts now, at a random node.
 
     For SIR, infection crosses the present ties without going back the way it came, and reaches
-    strangers as in the memoryless model. Any network will do, growing or static. The ties are
-    taken as a tree, so many short cycles make the true threshold higher. No constant is fitted.
+    strangers as in the memoryless model: equation (8.3) and equation (8.4). That is the snapshot.
+    The network may be growing or static, and its ties are taken as a tree.
 
-    For SIS, reinfection within a node's circle counts as a longer infectious period, and the
-    result is the lifespan's peak at this N. It is offered only where simulations have put its
-    error under 3%: networks from ``grow`` with 10,000 to 50,000 nodes, a mean degree of 20 to 120,
-    beta up to 2.2, c from 0.3 to 3, activities like a power law with nu from 2 to 3, and mu from
-    0.25 to 1.35 times their mean.
+    With aging, classes of nodes grow on through the critical window of equation (8.7). Their
+    threshold is multiplied by s^(k0/k1), where s is the network's own snapshot over the classes',
+    k0 the mean degree now, and k1 the mean degree one critical window later. The exponent is the
+    present ties' share of all ties by then: a heuristic with the right limits, not derived.
+
+    For SIS, reinfection within a node's circle counts as a longer infectious period, by
+    equation (9.2), and the result is the lifespan's peak at this N. It is offered only where
+    simulations have put its error under 3%: networks from ``grow`` with 10,000 to 50,000 nodes, a
+    mean degree of 20 to 120, beta up to 2.2, c from 0.3 to 3, activities like a power law with nu
+    from 2 to 3, and mu from 0.25 to 1.35 times their mean.
 
     Args:
         net: The network at the outbreak's start.
@@ -41,6 +46,21 @@ def finite_age_threshold(net: Network, model: str, *, mu: float, aging: bool = T
 
     Raises:
         ValueError: For bad input, and for SIS outside its tested range.
+        RuntimeError: If a solver does not converge.
+
+    Warns:
+        UserWarning: If no outbreak can reach 100 nodes; if clusters or small groups lead chains of
+            contacts back to their start; if one hub alone infects over √(0.4 N) nodes at the
+            threshold; or if the result is infinite though a hub or a tree carries large outbreaks.
+            Just short of a warning, clusters can still put the result 4% off, and a hub 20%.
+
+    Examples:
+        >>> a = ts.PowerLaw(nu=2.4, eps=0.01).sample(2000, seed=0)
+        >>> net = ts.grow(a, ts.Memory(beta=1), mean_degree=6, seed=1)
+        >>> snapshot = ts.finite_age_threshold(net, "SIR", mu=0.015, aging=False)
+        >>> aged = ts.finite_age_threshold(net, "SIR", mu=0.015)
+        >>> print(ts.abmf_threshold(a, net.memory) < aged < snapshot)
+        True
     """
     checks.instance("net", net, Network)
     mu = _checked(model, mu, aging=aging)
@@ -76,9 +96,12 @@ def large_network_threshold(
 ) -> float:
     """Predict the threshold lam/mu at a mean degree, without growing a network.
 
-    This is the infinite-N form of ``finite_age_threshold(..., aging=False)``. It reaches degrees
-    that no simulation can, and tends to the ABMF threshold as they grow. Nodes are grouped into
-    classes of activity, which costs up to about 0.1%.
+    Without ``n`` this is the snapshot of a large network, like ``finite_age_threshold`` with
+    ``aging=False``. It is not the limit of large N: a surviving outbreak ages with its network,
+    so as ``n`` grows the threshold goes to the ABMF one, as it does when the degree grows.
+
+    Nodes are grouped into classes of activity, which costs up to about 0.1%. Their degrees follow
+    equation (8.5), to ages that no simulation can reach, and their offspring equation (8.6).
 
     Args:
         activities: A ``PowerLaw``, or an array of activities.
@@ -90,6 +113,15 @@ def large_network_threshold(
 
     Returns:
         lam/mu, or infinity if not even lam = 1 sustains an outbreak.
+
+    Examples:
+        >>> law, memory = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1)
+        >>> for n in (None, 50_000, 10**15):
+        ...     found = ts.large_network_threshold(law, memory, "SIR", mu=0.015, mean_degree=6, n=n)
+        ...     print(round(found / ts.memoryless_threshold(law), 2))
+        1.26
+        1.16
+        0.96
     """
     nodes = population(activities)
     mu = _checked(checks.choice("model", model, ("SIR",)), mu)

@@ -43,7 +43,11 @@ class ReplayCurves:
     infectious_period: float
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the three curves with their intervals."""
+        """Draw the three curves with their intervals.
+
+        Returns:
+            The axes, which are new unless ``ax`` is given.
+        """
         ax = axes(ax)
         for name, style in _STYLES.items():
             curve = self.curves[self.curves.contacts == name]
@@ -89,6 +93,16 @@ def replay_outbreaks(
         seed: The same seed gives the same result, for any number of workers.
         workers: The number of threads; by default, all cores.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
+
+    Returns:
+        The mean size with its interval, for each probability and each kind of contacts.
+
+    Examples:
+        >>> net = ts.grow([0.1] * 300, ts.Memory(beta=1), steps=0)
+        >>> fit = ts.fit_memory(ts.simulate_contacts(net, steps=1000, step="1 h", seed=0))
+        >>> found = ts.replay_outbreaks(fit, infectious_period="2 days", lams=[0.3], runs=50)
+        >>> found.curves["contacts"].tolist()
+        ['recorded', 'shuffled', 'model']
     """
     period = period_of(fit, infectious_period)
     runs = checks.integer("runs", runs, 2, 1_000_000)

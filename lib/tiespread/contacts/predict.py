@@ -83,9 +83,10 @@ def predict_thresholds(
 ) -> ContactThresholds:
     """Return the critical transmission probability a contact: memoryless, ABMF and at present.
 
-    Each recipient of a group mail is a contact. The intervals hold for these people and these
-    ties: they join the fit's resamples of beta and c with activities from resampled twentieths of
-    the record.
+    The first is equation (13.2), the second equation (3.4), and the third the snapshot of
+    ``finite_age_threshold``. Each recipient of a group mail is a contact. The intervals hold for
+    these people and these ties: they join the fit's resamples of beta and c with activities from
+    resampled twentieths of the record.
 
     Args:
         fit: From `fit_memory`.
@@ -93,6 +94,17 @@ def predict_thresholds(
         resamples: How many resamples set the intervals' width, from 10 to 100.
         seed: The seed of the resampling.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
+
+    Returns:
+        The three probabilities with their intervals. Where the snapshot would warn, the reason is
+        in the result's ``notes`` and its printed summary.
+
+    Examples:
+        >>> net = ts.grow([0.1] * 300, ts.Memory(beta=1), steps=0)
+        >>> fit = ts.fit_memory(ts.simulate_contacts(net, steps=1000, step="1 h", seed=0))
+        >>> found = ts.predict_thresholds(fit, infectious_period="50 h", resamples=10)
+        >>> round(found.memoryless, 2)  # 1/(2 × 0.1 an hour × 50 hours)
+        0.1
     """
     period = period_of(fit, infectious_period)
     resamples = checks.integer("resamples", resamples, 10, 100)

@@ -24,6 +24,12 @@ def simulate_contacts(
 
     Returns:
         A log in which node i has the index i and the label ``str(i)``.
+
+    Examples:
+        >>> net = ts.grow([1, 0], ts.Memory(beta=1), steps=0)
+        >>> log = ts.simulate_contacts(net, steps=3, step="1 min")
+        >>> np.diff(log.time), log.source
+        (array([60., 60.]), array([0, 0, 0]))
     """
     length = checks.number("step", seconds("step", step), 0, open_low=True)
     time, source, target = literal_contacts(network, steps=steps, seed=seed)

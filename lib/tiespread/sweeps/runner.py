@@ -45,6 +45,15 @@ def sweep(
         workers: The number of local threads, each on a point of its own. The default is all
             cores, but at most one for each 3 GB of memory.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
+
+    Returns:
+        A table of the thresholds, a table of their curves, and the record of how they were made.
+
+    Examples:
+        >>> shared = {"model": "SIR", "mean_degree": 6, "n": 300, "networks": 2, "runs": 500}
+        >>> found = ts.sweep([ts.Point(beta=beta, **shared) for beta in (0, 1)])
+        >>> found.thresholds["beta"].tolist()
+        [0.0, 1.0]
     """
     grid = list(points) if isinstance(points, Iterable) else []
     if not grid or not all(isinstance(point, Point) for point in grid):

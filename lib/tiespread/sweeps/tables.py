@@ -83,7 +83,19 @@ class Sweep:
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
-    """Open the results that ``sweep`` or ``Sweep.save`` wrote, without computing anything."""
+    """Open the results that ``sweep`` or ``Sweep.save`` wrote, without computing anything.
+
+    Returns:
+        The tables and the record, as they were saved.
+
+    Examples:
+        >>> import tempfile
+        >>> point = ts.Point(model="SIR", beta=1, mean_degree=6, n=300, networks=2, runs=500)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ts.sweep([point]).save(folder)
+        ...     ts.load_sweep(folder).thresholds["model"].tolist()
+        ['SIR']
+    """
     path = Path(folder) / "record.json"
     try:
         record = json.loads(path.read_text(encoding="utf-8-sig"))

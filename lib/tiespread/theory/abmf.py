@@ -45,17 +45,24 @@ class _Mixing:
 
 
 def memoryless_threshold(activities: Activities) -> float:
-    """Return the threshold lam/mu without memory, 1/(<a> + sqrt(<a²>)), for SIS and SIR.
+    """Return the threshold without memory, 1/(<a> + sqrt(<a²>)), which is equation (2.2).
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
+
+    Returns:
+        lam/mu, for SIS and SIR alike.
+
+    Examples:
+        >>> round(ts.memoryless_threshold([0.1, 0.7]), 4)  # 1/(0.4 + 0.5)
+        1.1111
     """
     a, share = population(activities)
     return float(1 / (share @ a + linalg.norm(np.sqrt(share) * a)))
 
 
 def abmf_threshold(activities: Activities, memory: Memory) -> float:
-    """Return the threshold lam/mu of an infinitely old network, for SIS and SIR.
+    """Return the threshold of an infinitely old network, equation (3.4).
 
     It is where the leading eigenvalue of `abmf_jacobian` is zero, and does not depend on c.
     It jumps at beta = 0: exactly there it is the memoryless threshold, while any beta > 0,
@@ -64,16 +71,38 @@ def abmf_threshold(activities: Activities, memory: Memory) -> float:
     Args:
         activities: A `PowerLaw`, or one activity a node.
         memory: One beta and one c for all nodes.
+
+    Returns:
+        lam/mu, for SIS and SIR alike.
+
+    Examples:
+        >>> law, memory = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1)
+        >>> round(ts.abmf_threshold(law, memory) / ts.memoryless_threshold(law), 3)
+        0.947
     """
     mixing = _Mixing(activities, memory)
     return mixing.threshold() if mixing.g.beta > 0 else memoryless_threshold(activities)
 
 
 def abmf_jacobian(activities: Activities, memory: Memory, disease: SIS | SIR) -> Floats:
-    """Return the 4×4 Jacobian of the ABMF equation at the state without infection.
+    """Return the ABMF equation's Jacobian without infection: J = lam M - mu I, equation (3.3).
 
-    Its variables are <rho>, <g rho>, <A rho> and <A g rho>, with A = a/(g + <g>).
     At beta = 0 the constant <a> stands for g, which gives the memoryless equation.
+
+    Args:
+        activities: A `PowerLaw`, or one activity a node.
+        memory: One beta and one c for all nodes.
+        disease: `SIS` or `SIR`.
+
+    Returns:
+        A 4×4 matrix in the variables <rho>, <g rho>, <A rho> and <A g rho>, with A = a/(g + <g>).
+
+    Examples:
+        >>> law, memory = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1)
+        >>> critical = ts.SIS(lam=0.01 * ts.abmf_threshold(law, memory), mu=0.01)
+        >>> growth = np.linalg.eigvals(ts.abmf_jacobian(law, memory, critical)).real.max()
+        >>> print(abs(growth) < 1e-12)
+        True
     """
     disease = checked_disease(disease)
     mixing = _Mixing(activities, memory)
@@ -91,7 +120,7 @@ def abmf_prevalence(
     *,
     initial: ArrayLike = 0.01,
 ) -> MeanFieldCurve:
-    """Integrate the nonlinear ABMF equation. At beta = 0 it is the memoryless equation.
+    """Integrate the ABMF equation (2.10). At beta = 0 it is the memoryless equation (2.1).
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -99,6 +128,15 @@ def abmf_prevalence(
         disease: `SIS` or `SIR`. Time is continuous, and mu is read as a rate.
         times: Where to report, in steps since the start, ascending.
         initial: The probability of being infected at time 0: one number, or one a node.
+
+    Returns:
+        The infected and the immune share at each time.
+
+    Examples:
+        >>> disease = ts.SIS(lam=0.2, mu=0.01)
+        >>> curve = ts.abmf_prevalence([0.1, 0.1], ts.Memory(beta=1), disease, [0, 100, 1000])
+        >>> curve.prevalence.round(2)  # Logistic growth to 1 - mu/(2 a lam).
+        array([0.01, 0.16, 0.75])
     """
     if isinstance(activities, PowerLaw):
         initial = checks.number("initial", initial, 0, 1)
@@ -124,13 +162,21 @@ def stationary_prevalence(
 def stationary_prevalence(
     activities: Activities, memory: Memory, disease: SIS, *, at: ArrayLike | None = None
 ) -> float | Floats:
-    """Return the infected share at which the ABMF equation settles: 0 up to the threshold.
+    """Return the state at which the ABMF equation settles, equation (2.11).
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
         memory: One beta and one c for all nodes.
         disease: An `SIS` disease.
         at: If given, return rho(a) at these activities in place of its average.
+
+    Returns:
+        The infected share, or an array shaped like ``at``. It is 0 up to the threshold.
+
+    Examples:
+        >>> disease = ts.SIS(lam=0.2, mu=0.01)
+        >>> round(ts.stationary_prevalence([0.1, 0.1], ts.Memory(beta=1), disease), 6)
+        0.75
     """
     checks.instance("disease", disease, SIS)
     mixing = _Mixing(activities, memory)

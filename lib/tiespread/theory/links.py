@@ -103,12 +103,21 @@ def _solve(
 
 
 def link_weight(activities: Activities, memory: Memory, *, at: ArrayLike | None = None) -> Floats:
-    """Return g(a) = a (c/C(a))^beta, to which a node's rate of starting links is proportional.
+    """Return g(a) = a (c/C(a))^beta, of equation (1.5).
+
+    A node's rate of starting links is proportional to it.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
         memory: One beta and one c for all nodes. At beta = 0, g(a) = a.
         at: The activities to evaluate at, of any shape. By default, each node's own.
+
+    Returns:
+        One weight for each activity.
+
+    Examples:
+        >>> ts.link_weight([0.04, 0.04], ts.Memory(beta=1))  # g = a/(4 g)
+        array([0.1, 0.1])
     """
     g, a = _solve(activities, memory, at)
     return g(a)
@@ -117,9 +126,16 @@ def link_weight(activities: Activities, memory: Memory, *, at: ArrayLike | None 
 def degree_prefactor(
     activities: Activities, memory: Memory, *, at: ArrayLike | None = None
 ) -> Floats:
-    """Return C(a) = (1 + beta)(g(a) + <g>). It grows with c as c^(beta/(1+beta)).
+    """Return C(a) = (1 + beta)(g(a) + <g>), of equation (1.5).
 
-    The arguments are those of `link_weight`.
+    It grows with c as c^(beta/(1+beta)). The arguments are those of `link_weight`.
+
+    Returns:
+        One prefactor for each activity.
+
+    Examples:
+        >>> ts.degree_prefactor([0.04, 0.04], ts.Memory(beta=1))
+        array([0.4, 0.4])
     """
     g, a = _solve(activities, memory, at)
     return (1 + g.beta) * (g(a) + g.mean)
@@ -128,13 +144,20 @@ def degree_prefactor(
 def expected_degree(
     activities: Activities, memory: Memory, *, age: ArrayLike, at: ArrayLike | None = None
 ) -> Floats:
-    """Return the mean degree C(a) t^(1/(1+beta)), which holds for c ≪ k ≪ N.
+    """Return the mean degree C(a) t^(1/(1+beta)), equation (1.4), which holds for c ≪ k ≪ N.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
         memory: One beta and one c for all nodes.
         age: The network's age t in steps. An array broadcasts against the activities.
         at: The activities to evaluate at. By default, each node's own.
+
+    Returns:
+        One mean degree for each activity and age.
+
+    Examples:
+        >>> ts.expected_degree([0.04, 0.04], ts.Memory(beta=1), age=[100, 10_000], at=0.04)
+        array([ 4., 40.])
     """
     t = any_shape("age", age, 0)
     prefactor = degree_prefactor(activities, memory, at=at)
@@ -153,7 +176,7 @@ def link_probability(
 ) -> Floats:
     """Return P_ij = 1 - exp(-(1 + beta) t^(1/(1+beta)) (g(a_i) + g(a_j))/N).
 
-    This is the probability that two nodes have met by age t, for c ≪ k ≪ N.
+    This is equation (2.7), which holds for c ≪ k ≪ N.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -162,6 +185,14 @@ def link_probability(
         a_j: The activity of the other. It broadcasts against `a_i`.
         age: The network's age t in steps.
         n: The number of nodes N. A law needs it; an array of activities already has it.
+
+    Returns:
+        The probability that the two nodes have met by age t, for each pair of activities.
+
+    Examples:
+        >>> chance = ts.link_probability([0.04] * 1000, ts.Memory(beta=1), 0.04, 0.04, age=10_000)
+        >>> print(chance.round(4))  # 1 - exp(-40/1000)
+        0.0392
     """
     nodes = population(activities)
     if isinstance(activities, PowerLaw):

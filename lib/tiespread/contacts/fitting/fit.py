@@ -71,6 +71,12 @@ class MemoryFit(checks.ReadOnlyArrays):
 
         Returns:
             A row a class: senders, activity (their mean, a second), beta, low, high, c, status.
+
+        Examples:
+            >>> net = ts.grow([0.1] * 300, ts.Memory(beta=1), steps=0)
+            >>> fit = ts.fit_memory(ts.simulate_contacts(net, steps=1000, step="1 h", seed=0))
+            >>> fit.by_activity(2)["senders"].tolist()
+            [150, 150]
         """
         senders = np.flatnonzero(self._counts.sizes)
         classes = checks.integer("classes", classes, 1, min(senders.size, 100))
@@ -91,6 +97,15 @@ class MemoryFit(checks.ReadOnlyArrays):
 
         Each pair keeps its number of contacts, so favourites remain. Bursts, and the order in
         which ties appeared, are lost.
+
+        Returns:
+            The fit of the shuffled contacts.
+
+        Examples:
+            >>> net = ts.grow([0.1] * 300, ts.Memory(beta=1), steps=0)
+            >>> fit = ts.fit_memory(ts.simulate_contacts(net, steps=1000, step="1 h", seed=0))
+            >>> print(np.allclose(fit.shuffled().contact_rates, fit.contact_rates))
+            True
         """
         rng, events = checks.generator(seed), self._events
         source, target = rng.permutation(events.ends, axis=1)
@@ -99,7 +114,11 @@ class MemoryFit(checks.ReadOnlyArrays):
         return fit_memory(log, directed=events.directed, group_mail=False, seed=rng, **rules)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the observed p(k), the fit, and the p(k) of partners drawn blindly."""
+        """Draw the observed p(k), the fit, and the p(k) of partners drawn blindly.
+
+        Returns:
+            The axes, which are new unless ``ax`` is given.
+        """
         ax = axes(ax)
         seen = self.observed[self.observed.p > 0]
         bars = [seen.p - seen.low, seen.high - seen.p]
@@ -139,9 +158,9 @@ def fit_memory(
 ) -> MemoryFit:
     """Estimate beta and c by maximum likelihood, from whether each contact started is new.
 
-    A node's k counts its distinct partners so far, in either direction. A node that already
-    knows everyone in the log has no choice, and says nothing about memory. A duration is a number
-    of seconds, a ``timedelta`` or a text such as "3 days".
+    The log-likelihood is equation (13.1). A node's k counts its distinct partners so far, in
+    either direction. A node that already knows everyone in the log has no choice, and says nothing
+    about memory. A duration is seconds, a ``timedelta`` or a text such as "3 days".
 
     Args:
         log: From `read_contacts` or `simulate_contacts`.
@@ -156,6 +175,15 @@ def fit_memory(
         warm_up: Use this first stretch only to learn the ties, since old ties look new at first.
         resamples: The number of resamples of the senders, from 100 to 10,000.
         seed: The seed of the resampling.
+
+    Returns:
+        Beta and c with their intervals, and each person's activity. Print it for a summary.
+
+    Examples:
+        >>> net = ts.grow([0.1] * 300, ts.Memory(beta=1), steps=0)
+        >>> fit = ts.fit_memory(ts.simulate_contacts(net, steps=1000, step="1 h", seed=0))
+        >>> fit.status, round(fit.beta)
+        ('identified', 1)
     """
     checks.instance("log", log, ContactLog)
     if directed is not None and not isinstance(directed, bool):

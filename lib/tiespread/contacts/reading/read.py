@@ -71,6 +71,15 @@ def read_contacts(
     Raises:
         ValueError: For a bad row, or a file that can be read in two ways. The message names the
             line and the argument that settles it.
+
+    Examples:
+        >>> import io
+        >>> text = '''time,from,to
+        ... 2024-03-01 09:00,ann,bo
+        ... 2024-03-01 09:05,bo,cy'''
+        >>> log = ts.read_contacts(io.StringIO(text))
+        >>> log.labels, np.diff(log.time)
+        (('ann', 'bo', 'cy'), array([300.]))
     """
     checks.choice("bad_rows", bad_rows, ["error", "skip"])
     wanted = Wanted(source=source, target=target, time=time)
