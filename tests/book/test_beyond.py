@@ -139,7 +139,7 @@ def test_the_critical_window_of_the_network_in_chapter_8():
 
 def test_a_larger_stand_in_gives_the_same_crossover():
     young = classes.newborn(population(theory.LAW), ts.Memory(beta=1)).at_mean_degree(6)
-    lam = critical_window.aging_threshold(young, 10**9, beyond.MU, window=8)
+    lam = critical_window.aging_threshold(young, 10**9, beyond.MU, resolution=8)
     stored = only(results.theory_sizes(), "n == 10**9 and mean_degree == 6")["SIR"]
     assert lam / beyond.MU / ts.memoryless_threshold(theory.LAW) == pytest.approx(stored, abs=0.005)
 

@@ -60,6 +60,12 @@ def test_running_out_of_iterations_raises(monkeypatch, module, limit, call):
         call()
 
 
+def test_a_log_that_only_repeats_has_no_maximum_and_says_so():
+    source, target = np.array([(0, 1), (2, 3)] * 300).T
+    log = ts.ContactLog(time=np.arange(600.0), source=source, target=target, labels=tuple("abcd"))
+    assert ts.fit_memory(log).status == "not identified"
+
+
 def test_the_sir_growth_factor_turns_to_a_direct_solver(monkeypatch):
     expected = large()
     monkeypatch.setattr(branching, "_MOST_GENERATIONS", 1)

@@ -45,7 +45,8 @@ def _best_beta(x: Floats, new: Floats, old: Floats) -> Floats:
         step = value * (np.log(value) - np.log(goal)) / (_total(terms * x * (1 + odds)) + 1e-300)
         step = np.where(beta > 0, np.minimum(step, MAX_BETA - beta), 0)
         beta = beta + step
-        if np.all(np.abs(step) <= 1e-4 * beta):
+        # With no new contact there is no root, and beta stops where p underflows.
+        if np.all((np.abs(step) <= 1e-4 * beta) | (value < 1e-290)):
             return beta
     raise RuntimeError("the likelihood's maximum in beta did not converge")
 
