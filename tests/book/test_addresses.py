@@ -1,5 +1,7 @@
 """Every address that was ever released still leads to its content, served or from disk."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -47,9 +49,9 @@ FRAGMENTS = {
 
 @pytest.fixture(params=["served", "from disk"])
 def follow(request, context, html, site):
-    """Open an address with the network off, and without MathJax, so that the TeX stays."""
+    """Open an address with the network off, and without the theme's files: the TeX then stays."""
     root = site if request.param == "served" else f"{html.resolve().as_uri()}/"
-    context.route(lambda url: not url.startswith(root) or "mathjax" in url, lambda r: r.abort())
+    context.route(re.compile(f"^(?!{re.escape(root)}book/)"), lambda route: route.abort())
     page = context.new_page()
 
     def open_address(address):
