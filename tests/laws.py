@@ -1,5 +1,9 @@
 """Small cases, and a test of whether two sets of outbreaks follow one law."""
 
+from functools import cache
+from itertools import cycle
+
+import numba
 import numpy as np
 from scipy import stats
 
@@ -7,6 +11,11 @@ import tiespread as ts
 
 # Some 1,000 p-values are computed, so a correct engine would fail about 1 new seed in 100.
 LEVEL = 1e-5
+
+# The runs of each engine in a comparison. `notices` measures what they can detect.
+RUNS = 20_000
+# Runs that share a future, as they do in use. The test takes each such group as one observation.
+GROUP = 20
 
 
 def activities(n, low, high):
@@ -24,6 +33,11 @@ def star(n):
     """A hub with few partners to choose from sees several of them infected at once."""
     a = np.r_[1.0, np.full(n - 1, 0.05)]
     return ts.Network.from_edges([(0, i) for i in range(1, n)], a, ts.Memory(beta=1), static=True)
+
+
+def like_the_paper():
+    a = ts.PowerLaw(nu=2.4, eps=0.01).sample(60, seed=0)
+    return ts.grow(a, ts.Memory(beta=1), mean_degree=6, seed=1)
 
 
 # name: (network, λ, μ)
@@ -44,20 +58,37 @@ CASES = {
     "certain rates": (lambda: network(10, 0.5, 1.0, beta=0.7, degree=0), 1.0, 1.0),
     "static": (lambda: network(24, 0.1, 1.0, static=True), 0.7, 0.3),
     "star": (lambda: star(5), 0.9, 0.25),
+    "the paper's rates": (like_the_paper, 0.4, 0.015),
 }
 
+# Every case, model and start. The quick tests take each case once, and `make validate` the rest.
+TRIALS = [(c, m, s) for c in CASES for m in (ts.SIS, ts.SIR) for s in ("random", "most_active")]
+QUICK_TRIALS = [
+    (case, *trial)
+    for case, trial in zip(CASES, cycle([(ts.SIS, "random"), (ts.SIR, "most_active")]))
+]
 
-def same_distribution(x, y):
-    """Return the p-value of a chi-squared test on pooled quantile bins, or of the means."""
+
+def same_distribution(x, y, group=1):
+    """Return the p-value of a chi-squared test on pooled quantile bins, or of the means.
+
+    Each `group` of consecutive values may be correlated; x and y must then be equally long.
+    """
+    assert group == 1 or len(x) == len(y)
     pooled = np.concatenate([x, y]).astype(float)
-    edges = np.unique(np.quantile(pooled, np.linspace(0, 1, 12)[1:-1], method="lower"))
-    counts = np.array([np.bincount(np.searchsorted(edges, z), minlength=12) for z in (x, y)])
-    counts = counts[:, counts.sum(axis=0) > 0]
-    if pooled.std() == 0:
+    if np.ptp(pooled) == 0:
         return 1.0
-    shape = stats.chi2_contingency(counts).pvalue if counts.shape[1] > 1 else 1.0
-    z = (np.mean(x) - np.mean(y)) / (pooled.std() * np.sqrt(1 / len(x) + 1 / len(y)))
-    return min(shape, 2 * stats.norm.sf(abs(z)))
+    edges = np.unique(np.quantile(pooled, np.linspace(0, 1, 12)[1:-1], method="lower"))
+
+    def p_value(columns):
+        means = columns.reshape(len(pooled) // group, group, -1).mean(axis=1)
+        first, second = np.split(means, [len(x) // group])
+        gap = first.mean(axis=0) - second.mean(axis=0)
+        spread = np.atleast_2d(np.cov(means.T)) * (1 / len(first) + 1 / len(second))
+        return stats.chi2.sf(gap @ np.linalg.solve(spread, gap), gap.size)
+
+    below = pooled[:, None] <= edges[edges < pooled.max()]
+    return min(p_value(pooled), p_value(below) if below.size else 1.0)
 
 
 def by_run(runs):
@@ -71,18 +102,70 @@ def by_run(runs):
     return measures
 
 
-def differences(first, second):
+def differences(first, second, group=1):
     """Return the measures that differ, with their p-values."""
-    found = {name: same_distribution(first[name], second[name]) for name in first if name in second}
-    return {name: p for name, p in found.items() if p < LEVEL}
+    shared = first.keys() & second.keys()
+    assert shared
+    found = {name: same_distribution(first[name], second[name], group) for name in shared}
+    return {name: p for name, p in found.items() if not p >= LEVEL}
+
+
+def setting(case, model):
+    make, lam, mu = CASES[case]
+    return make(), model(lam=lam, mu=mu)
+
+
+def by_event_engine(case, model, runs=RUNS, seed=1, **options):
+    net, disease = setting(case, model)
+    options |= {"tree": True, "prevalence": True, "futures": None if net.static else runs // GROUP}
+    return by_run(ts.outbreaks(net, disease, runs=runs, seed=seed, workers=1, **options))
+
+
+@cache
+def by_literal_loop(case, model, runs=RUNS, **options):
+    options |= {"tree": True, "prevalence": True, "engine": "literal"}
+    return by_run(ts.outbreaks(*setting(case, model), runs=runs, seed=2, workers=1, **options))
 
 
 def engines_differ(case, model, **options):
-    make, lam, mu = CASES[case]
-    net, disease = make(), model(lam=lam, mu=mu)
-    options |= {"tree": True, "prevalence": True, "workers": 1}
-    # A future for each run keeps the runs independent, as the tests assume.
-    futures = None if net.static else options["runs"]
-    fast = ts.outbreaks(net, disease, seed=1, futures=futures, **options)
-    slow = ts.outbreaks(net, disease, seed=2, engine="literal", **options)
-    return differences(by_run(fast), by_run(slow))
+    fast, slow = (engine(case, model, **options) for engine in (by_event_engine, by_literal_loop))
+    return differences(fast, slow, GROUP)
+
+
+@numba.njit
+def dense_loop(a, ties, beta, lam, mu, runs, fault, rng):
+    """SIR from the last node on a dense matrix, written apart from the library, with faults."""
+    n = a.size
+    lifespan, size = np.zeros(runs, np.int64), np.zeros(runs, np.int64)
+    for run in range(runs):
+        linked, state = ties.copy(), np.zeros(n, np.int64)
+        state[-1] = 1
+        while (state == 1).any():
+            was, before = state.copy(), linked.copy()
+            for i in range(n):
+                k = before[i].sum()
+                contacts = rng.poisson(a[i]) if fault == "poisson" else int(rng.random() < a[i])
+                for _ in range(contacts):
+                    new = k < n - 1 and rng.random() < (1.0 + k) ** -beta
+                    j = i
+                    while j == i or before[i, j] == new:
+                        j = int(rng.random() * n)
+                    linked[i, j] = linked[j, i] = True
+                    if was[i] + was[j] == 1 and rng.random() < lam:
+                        state[i] = state[j] = 1
+            for i in range(n):
+                if (state[i] if fault == "order" else was[i]) == 1 and rng.random() < mu:
+                    state[i] = 2
+            lifespan[run] += 1
+        size[run] = (state > 0).sum()
+    return lifespan, size
+
+
+def notices(fault, seed):
+    """Return whether the engines' comparison fails, with `dense_loop` as the literal loop."""
+    net, disease = setting("large rates", ts.SIR)
+    ties, rng = net.adjacency().toarray() > 0, np.random.default_rng([seed, 2])
+    rates = (net.memory.beta, disease.lam, disease.mu)
+    lifespan, size = dense_loop(net.activities, ties, *rates, RUNS, fault, rng)
+    ours = by_event_engine("large rates", ts.SIR, seed=seed, start="most_active")
+    return bool(differences(ours, {"lifespan": lifespan, "size": size}, GROUP))

@@ -1,14 +1,17 @@
-"""The comparison of the two engines, with seven times the runs of the quick tests."""
+"""The engines' comparison for the models and starts that the quick tests leave, and its power."""
 
 import pytest
 
-import tiespread as ts
-from laws import CASES, engines_differ
+from laws import QUICK_TRIALS, TRIALS, engines_differ, notices
 
 pytestmark = pytest.mark.validation
 
 
-@pytest.mark.parametrize(("model", "start"), [(ts.SIS, "most_active"), (ts.SIR, "random")])
-@pytest.mark.parametrize("case", CASES)
-def test_engines_agree_closely(case, model, start):
-    assert not engines_differ(case, model, runs=10_500, start=start)
+@pytest.mark.parametrize(("case", "model", "start"), [t for t in TRIALS if t not in QUICK_TRIALS])
+def test_engines_agree(case, model, start):
+    assert not engines_differ(case, model, start=start)
+
+
+@pytest.mark.parametrize(("fault", "times"), [("none", 0), ("order", 20), ("poisson", 20)])
+def test_the_quick_comparison_notices_each_fault_for_every_seed(fault, times):
+    assert sum(notices(fault, seed) for seed in range(20)) == times

@@ -146,7 +146,7 @@ def _outbreak(
                 state[i] = _RECOVERED if immunity else _SUSCEPTIBLE
             else:
                 staying.append(i)
-        infected = staying
+        earlier, infected = len(infected), staying
         for j in struck:
             if state[j] == _SUSCEPTIBLE:
                 state[j] = _INFECTED
@@ -154,7 +154,7 @@ def _outbreak(
                 run["infections"] += 1
                 run["size"] += not ever[j]
                 ever[j] = True
-        if prevalence:
+        if prevalence and len(infected) != earlier:
             records.append((step, label, -1, len(infected), COUNT))
         if len(infected) == 0 or run["size"] >= stop_size:
             run["status"] = ENDEMIC if len(infected) else EXTINCT
@@ -176,26 +176,31 @@ def run_literally(
     """Finish `runs` in place, each on a future of its own, and return their records."""
     plain = (rules.immunity, rules.mu, rules.stop_size, rules.max_steps)
     options = (*plain, rules.prevalence, rules.tree)
-    records = [np.empty(0, RECORD)]
+    records, counted = [], 0
+    found: list[Any] = []
+    rng = np.random.default_rng(0)  # A new one for each run would be slow to hand to a kernel.
     for index, run in enumerate(runs):
-        rng = np.random.default_rng(run["seed"])
+        rng.bit_generator.state = np.random.PCG64(run["seed"]).state
         state = np.full(network.n, _SUSCEPTIBLE)
         if rules.first_nodes.size:
             state[rules.first_nodes] = _INFECTED
         else:
             state[rng.choice(network.n, rules.first_count, replace=False)] = _INFECTED
-        found = _outbreak(*_world(network), state, run, options, rng, stop_flag())
+        found += _outbreak(*_world(network), state, run, options, rng, stop_flag())
         raise_if_stopped()
-        if found:
+        if len(found) > 50_000 or index == runs.size - 1:  # Tuples take far more room than arrays.
             check_records("prevalence=True or tree=True", len(found))
-            ledger.add(ledger.entries(runs[index : index + 1]))
+            ledger.add(ledger.entries(runs[counted : index + 1]))
             records.append(np.array(found, RECORD))
+            found, counted = [], index + 1
         report(1)
     return np.concatenate(records)
 
 
 def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tuple[Ints, Ints, Ints]:
     """Return every contact of a network's next steps, drawn by the literal loop.
+
+    Node i is active with probability a_i, and then picks a stranger as in equation (1.2).
 
     Args:
         network: Where to start from. It is not changed.
@@ -204,6 +209,11 @@ def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tupl
 
     Returns:
         For each contact: its step, counted from 1; who started it; and whom it reached.
+
+    Example:
+        >>> pair = ts.grow([1, 0], ts.Memory(beta=1), steps=0)  # Node 0 is always active.
+        >>> ts.literal_contacts(pair, steps=3)
+        (array([1, 2, 3]), array([0, 0, 0]), array([1, 1, 1]))
     """
     checks.instance("network", network, Network)
     steps = checks.integer("steps", steps)

@@ -6,68 +6,49 @@ import pytest
 from scipy import stats
 
 import tiespread as ts
-from laws import CASES, LEVEL, by_run, differences, engines_differ
+from laws import LEVEL, QUICK_TRIALS, by_event_engine, differences, engines_differ, notices, setting
 from tiespread.simulation import event, kernels
 
 
-@pytest.mark.parametrize("start", ["random", "most_active"])
-@pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(("case", "model", "start"), QUICK_TRIALS)
 def test_engines_agree(case, model, start):
-    assert not engines_differ(case, model, runs=1500, start=start)
+    assert not engines_differ(case, model, start=start)
 
 
 @pytest.mark.parametrize("case", ["weak memory", "saturating", "large rates", "star"])
 def test_engines_agree_across_many_legs_without_a_cut_off(case, monkeypatch):
     monkeypatch.setattr(event, "longest_leg", lambda *_: 7)
-    assert not engines_differ(case, ts.SIS, runs=700, fraction=0.3, stop_at=None, max_steps=40)
-
-
-@numba.njit
-def dense_loop(a, ties, beta, lam, mu, runs, fault, rng):
-    """SIR from the last node on a dense matrix, written apart from the library, with faults."""
-    n = a.size
-    lifespan, size = np.zeros(runs, np.int64), np.zeros(runs, np.int64)
-    for run in range(runs):
-        linked, state = ties.copy(), np.zeros(n, np.int64)
-        state[-1] = 1
-        while (state == 1).any():
-            was, before = state.copy(), linked.copy()
-            for i in range(n):
-                k = before[i].sum()
-                contacts = rng.poisson(a[i]) if fault == "poisson" else int(rng.random() < a[i])
-                for _ in range(contacts):
-                    new = k < n - 1 and rng.random() < (1.0 + k) ** -beta
-                    j = i
-                    while j == i or before[i, j] == new:
-                        j = int(rng.random() * n)
-                    linked[i, j] = linked[j, i] = True
-                    if was[i] + was[j] == 1 and rng.random() < lam:
-                        state[i] = state[j] = 1
-            for i in range(n):
-                if (state[i] if fault == "order" else was[i]) == 1 and rng.random() < mu:
-                    state[i] = 2
-            lifespan[run] += 1
-        size[run] = (state > 0).sum()
-    return lifespan, size
-
-
-@pytest.fixture(scope="module")
-def large_rates():
-    make, lam, mu = CASES["large rates"]
-    net = make()
-    runs = ts.outbreaks(net, ts.SIR(lam=lam, mu=mu), start="most_active", runs=20_000, seed=1)
-    return net, lam, mu, by_run(runs)
+    assert not engines_differ(case, ts.SIS, fraction=0.3, stop_at=None, max_steps=16)
 
 
 @pytest.mark.parametrize(
     ("fault", "noticed"), [("none", False), ("order", True), ("poisson", True)]
 )
-def test_a_wrong_update_order_and_binned_poisson_contacts_are_noticed(large_rates, fault, noticed):
-    net, lam, mu, ours = large_rates
-    ties, rng = net.adjacency().toarray() > 0, np.random.default_rng(2)
-    lifespan, size = dense_loop(net.activities, ties, 1.0, lam, mu, 20_000, fault, rng)
-    assert bool(differences(ours, {"lifespan": lifespan, "size": size})) == noticed
+def test_a_wrong_update_order_and_binned_poisson_contacts_are_noticed(fault, noticed):
+    assert notices(fault, seed=1) == noticed
+
+
+@pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
+@pytest.mark.parametrize("case", ["large rates", "static"])
+def test_resetting_the_clock_changes_no_run(case, model, monkeypatch):
+    def results():
+        found = by_event_engine(case, model, runs=2000, start="most_active")
+        net, disease = setting(case, ts.SIS)
+        if net.static:
+            found["chain"] = ts.quasi_stationary(net, disease, steps=2000, seed=1).prevalence
+        return found
+
+    def late_scratch(n):
+        scratch = new_scratch(n)
+        scratch.tally["clock"] = 2**30 - 10
+        tallies.append(scratch.tally)
+        return scratch
+
+    early, new_scratch, tallies = results(), event.new_scratch, []
+    monkeypatch.setattr(event, "new_scratch", late_scratch)
+    for name, values in results().items():
+        assert np.array_equal(values, early[name]), name
+    assert max(tally["clock"][0] for tally in tallies) < 2**20
 
 
 @pytest.mark.parametrize("infected", [1, 2, 4])
