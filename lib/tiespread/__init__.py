@@ -3,49 +3,53 @@
 Only the names in ``__all__`` are public. Every threshold is the ratio λ/μ, and time is in steps.
 """
 
-from .aging import (
-    contact_rates,
-    finite_age_threshold,
-    ibmf_prevalence,
-    ibmf_threshold,
-    large_network_threshold,
-    pair_threshold,
-)
-from .contacts import (
-    ContactThresholds,
-    MemoryFit,
-    ReplayCurves,
-    fit_memory,
-    predict_thresholds,
-    read_contacts,
-    replay_outbreaks,
-    simulate_contacts,
-)
-from .estimation import Curve, Threshold, simulated_threshold
-from .log import ContactLog
-from .model import SIR, SIS, Memory, PowerLaw
-from .network import Network, effective_network, grow
-from .simulation import (
-    Outbreaks,
-    QuasiStationary,
-    TransmissionTree,
-    literal_contacts,
-    outbreaks,
-    quasi_stationary,
-)
-from .sweeps import Point, Sweep, load_sweep, sweep
-from .theory import (
-    MeanFieldCurve,
-    abmf_jacobian,
-    abmf_prevalence,
-    abmf_threshold,
-    degree_prefactor,
-    expected_degree,
-    link_probability,
-    link_weight,
-    memoryless_threshold,
-    stationary_prevalence,
-)
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .aging import (
+        contact_rates,
+        finite_age_threshold,
+        ibmf_prevalence,
+        ibmf_threshold,
+        large_network_threshold,
+        pair_threshold,
+    )
+    from .contacts import (
+        ContactThresholds,
+        MemoryFit,
+        ReplayCurves,
+        fit_memory,
+        predict_thresholds,
+        read_contacts,
+        replay_outbreaks,
+        simulate_contacts,
+    )
+    from .estimation import Curve, Threshold, simulated_threshold
+    from .log import ContactLog
+    from .model import SIR, SIS, Memory, PowerLaw
+    from .network import Network, effective_network, grow
+    from .simulation import (
+        Outbreaks,
+        QuasiStationary,
+        TransmissionTree,
+        literal_contacts,
+        outbreaks,
+    )
+    from .simulation.quasi_stationary import quasi_stationary
+    from .sweeps import Point, Sweep, load_sweep, sweep
+    from .theory import (
+        MeanFieldCurve,
+        abmf_jacobian,
+        abmf_prevalence,
+        abmf_threshold,
+        degree_prefactor,
+        expected_degree,
+        link_probability,
+        link_weight,
+        memoryless_threshold,
+        stationary_prevalence,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
@@ -95,3 +99,31 @@ __all__ = [
     "stationary_prevalence",
     "sweep",
 ]
+
+# A name's part is imported when the name is first used, because pandas, SciPy and Numba are slow
+# to import. The lighter parts are searched first.
+_PARTS = (
+    "model",
+    "theory",
+    "network",
+    "simulation",
+    "estimation",
+    "aging",
+    "log",
+    "sweeps",
+    "contacts",
+)
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})
+
+
+if not TYPE_CHECKING:  # A type checker would accept any name.
+
+    def __getattr__(name: str) -> object:
+        for part in _PARTS if name in __all__ else ():
+            names = vars(importlib.import_module(f".{part}", __name__))
+            if name in names:
+                return globals().setdefault(name, names[name])
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

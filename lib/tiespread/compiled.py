@@ -3,19 +3,51 @@
 Numba's cache does not notice a change in another file, so kernels that call each other share one.
 """
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic
+
+from .progress import announce
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+class _FirstUse(event.Listener):  # type: ignore[misc]
+    """Hears of each compilation that the cache cannot spare. Numba runs them one at a time."""
+
+    def __init__(self) -> None:
+        self._announced = False
+        self._was_collecting: list[bool] = []
+
+    def on_start(self, compilation: Any) -> None:
+        if not self._is_ours(compilation):
+            return
+        if not self._announced:
+            self._announced = True
+            announce("tiespread is compiling its kernels, which takes some seconds on first use.")
+        # Searching the compiler's millions of objects for garbage would add a tenth to the time.
+        self._was_collecting.append(gc.isenabled())
+        gc.disable()
+
+    def on_end(self, compilation: Any) -> None:
+        if self._is_ours(compilation) and self._was_collecting.pop():
+            gc.enable()
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith("tiespread.")
+
+
+event.register("numba:compile", _FirstUse())
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     # The cache does not tell kernels with bounds checks from those without.
     cache = not numba.config.BOUNDSCHECK
     try:
@@ -35,8 +67,16 @@ def bare_kernel(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """Compile a helper of bare kernels into each of its callers."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """Compile a helper of bare kernels into each of its callers. Python must not call it."""
+    helper: Any = _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    # Numba would compile it anew for each width of integer, and for each constant.
+    for_types = helper.get_call_template
+    helper.get_call_template = lambda kinds, named: for_types([*map(_widened, kinds)], named)
+    return cast(_Function, helper)
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind != numba.uint64 else kind
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:

@@ -24,16 +24,35 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=lambda: _Bar.set_lock(threading.RLock()))
 
 
+def _in_notebook() -> bool:
+    return "ipykernel" in sys.modules
+
+
+def _stream() -> Any:
+    return sys.stdout if _in_notebook() else sys.stderr  # Notebooks paint stderr as a warning.
+
+
+def _watched() -> bool:
+    in_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return (_in_notebook() or in_terminal) and not os.environ.get("TQDM_DISABLE")
+
+
+def announce(message: str) -> None:
+    """Print a line above any bars, in a terminal or a notebook."""
+    if _watched():
+        _Bar.write(message, file=_stream())
+        _stream().flush()
+
+
 def progress_bar(total: float | None, label: str, show: bool | None) -> "tqdm[Any]":
     """Return a bar. With ``show=None`` it appears after a second, in a terminal or a notebook."""
-    automatic, in_notebook = show is None, "ipykernel" in sys.modules
+    automatic = show is None
     if automatic:
-        watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
-        show = watched and not os.environ.get("TQDM_DISABLE")
+        show = _watched()
     return _Bar(
         total=total,
         desc=label,
-        file=sys.stdout if in_notebook else None,  # Notebooks paint stderr as a warning.
+        file=_stream(),
         disable=not show,
         delay=1 if automatic else 0,
         miniters=0,

@@ -17,7 +17,7 @@ pair_threshold predict_thresholds quasi_stationary read_contacts replay_outbreak
 simulated_threshold stationary_prevalence sweep
 """
 PARTS = """
-limits checks stats compiled threads progress model log theory network aging simulation estimation
+limits checks stats progress compiled threads model log theory network aging simulation estimation
 sweeps contacts __init__
 """
 PACKAGE = Path(ts.__file__).parent

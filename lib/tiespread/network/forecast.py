@@ -1,12 +1,13 @@
 """A quick estimate of how a network will grow, so that too much work is refused at once."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from .. import limits
 from ..checks import Floats, Ints
-from ..compiled import kernel
+from ..compiled import bare_kernel
 from .kernels import Traits
 
 _GROUPS = 64
@@ -33,15 +34,22 @@ def forecast(traits: Traits, degrees: Ints) -> Forecast:
     sizes = np.diff(bounds).astype(np.float64)
     a, beta, c, k = (np.add.reduceat(x[order], bounds[:-1]) / sizes for x in (*traits[:3], degrees))
     steps = np.concatenate([[0.0], np.geomspace(1, 1000.0 * limits.MAX_AGE, 160)])
-    return Forecast(steps=steps, links=_mean_field_links(a, beta, c, k, sizes, steps))
-
-
-@kernel
-def _mean_field_links(
-    a: Floats, beta: Floats, c: Floats, k: Floats, sizes: Floats, steps: Floats
-) -> Floats:
-    n = sizes.sum()
     links = np.empty(steps.size)
+    _mean_field_links(a, beta, c, k, sizes, float(order.size), steps, links)
+    return Forecast(steps=steps, links=links)
+
+
+@bare_kernel
+def _mean_field_links(
+    a: Floats,
+    beta: Floats,
+    c: Floats,
+    k: Floats,
+    sizes: Floats,
+    n: float,
+    steps: Floats,
+    links: Floats,
+) -> None:
     total = 0.0
     for group in range(k.size):
         total += sizes[group] * k[group] / 2
@@ -53,7 +61,7 @@ def _mean_field_links(
             power, scale = 1 + beta[group], c[group] + k[group]
             push = a[group] * (1 + k[group] / c[group]) ** -beta[group]
             push *= steps[index] - steps[index - 1]
-            own = scale * np.expm1(np.log1p(power * push / scale) / power)
+            own = scale * math.expm1(math.log1p(power * push / scale) / power)
             own = max(0.0, min(own, n - 1 - k[group]))
             k[group] += own
             started += sizes[group] * own
@@ -61,7 +69,6 @@ def _mean_field_links(
             k[group] += started / n
         total = min(total + started, n * (n - 1) / 2)
         links[index] = total
-    return links
 
 
 def check_links(name: str, value: object, links: float, use: str = "growth") -> None:

@@ -59,7 +59,7 @@ def new_scratch(n: int) -> Scratch:
         busy=np.empty(0, np.uint64),
         change=np.empty(0, np.int32),
         recent=np.zeros(16, np.int32),
-        ever=np.zeros(words, np.uint32),
+        ever=np.zeros(words, np.int32),
         touched=np.empty(words + 1, np.int32),
         infected=np.empty(n, np.int32),
         carried=np.empty(n + 1, np.int32),

@@ -24,7 +24,7 @@ from ..network.future import Leg
 from ..network.kernels import MUTUAL, STARTED, Int32s, Records
 from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, NEW_TIE, OLD_TIE, RING
 
-Bits = NDArray[np.uint32]
+Bits = Int32s
 
 # `slot` indexes the leg's partners. A `mark` of 0 or more makes the event a candidate ring,
 # which is real if the partner's true rate exceeds the mark.
@@ -72,6 +72,17 @@ class Scratch(NamedTuple):
     stop: Int32s
 
 
+class _Spell(NamedTuple):
+    """A node's infectious steps in a leg, begin <= step < end, and the links gained by each."""
+
+    node: int
+    lam: float
+    begin: int
+    end: int
+    gained_at_begin: int
+    gained_at_end: int
+
+
 def _ziggurat() -> Floats:
     """Return the right edges of 256 layers of equal area under exp(-x), from the bottom up."""
     edges = [_TAIL + 1, _TAIL]
@@ -85,6 +96,9 @@ _TAIL = 7.69711747013105
 _EDGES = _ziggurat()
 _HEIGHTS = np.exp(-_EDGES)
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+# An unsigned index spares Numba's test for counting from the end.
+_at: Any = np.uint64
 
 
 @inlined
@@ -126,12 +140,6 @@ def _exponential(tally: Any) -> Any:
             low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
             if low + _uniform(tally) * (high - low) < math.exp(-x):
                 return passed + x
-
-
-@inlined
-def _at(index: Any) -> Any:
-    # An unsigned index spares Numba's test for counting from the end.
-    return np.uint64(index)
 
 
 @inlined
@@ -220,6 +228,76 @@ def _repeat_in(leg: Leg, i: int, gained: int, step: int) -> Any:
 
 
 @inlined
+def _fall_ill(
+    leg: Leg, settings: Settings, scratch: Scratch, i: int, begin: int, last: int
+) -> None:
+    """Note that node i is infectious from step `begin` to `last`."""
+    tally, node = scratch.tally[0], leg.nodes[_at(i)]
+    node["since"], node["until"] = tally["clock"] + begin, tally["clock"] + last
+    tally["last"] = max(tally["last"], last)
+    # Recovery has no memory, so the next leg draws it afresh for those who outlast this one.
+    scratch.carried[_at(tally["carried"])] = i
+    tally["carried"] += last == leg.steps
+    if settings.prevalence or settings.moments:
+        scratch.change[_at(begin)] += 1
+        scratch.change[_at(last + 1)] -= 1
+
+
+@inlined
+def _queue_new_links(leg: Leg, scratch: Scratch, spell: _Spell, gap: float, wait: float) -> None:
+    """Skip along the links that the node gains while infectious, to those that transmit."""
+    tally, node = scratch.tally[0], leg.nodes[_at(spell.node)]
+    first_slot = node["row"] + node["degree"]
+    # The second round is for links that both ends started, which make two contacts.
+    for second in range(1 + leg.any_mutual):
+        link = spell.gained_at_begin + (_exponential(tally) if second else wait) * gap
+        while link < spell.gained_at_end:
+            gained = int(link)
+            link = gained + 1 + _exponential(tally) * gap
+            birth = leg.births[_at(node["first"] + gained)]
+            if not second or birth & MUTUAL:
+                _push(leg, scratch, birth >> 2, spell.node, first_slot + gained, _NEW_LINK)
+
+
+@inlined
+def _queue_repeats(leg: Leg, scratch: Scratch, spell: _Spell, bend: float, wait: float) -> None:
+    """Skip to the steps in which the node repeats a contact and transmits."""
+    i, lam = spell.node, spell.lam
+    tally, node = scratch.tally[0], leg.nodes[_at(i)]
+    row, degree = node["row"], node["degree"]
+    # r only rises, so its last value bounds it.
+    x = lam * _repeat(leg, i, degree + spell.gained_at_end)
+    rate = x * (1.0 + bend * x)
+    time = spell.begin + wait / rate
+    while time < spell.end:
+        step = int(time)
+        time = step + 1 + _exponential(tally) / rate
+        gained = _gained_before(leg, node, step)
+        x, draw = lam * _repeat_in(leg, i, gained, step), _uniform(tally)
+        if (draw * rate < x or -draw * math.expm1(-rate) < x) and degree + gained:
+            slot = row + int(_uniform(tally) * (degree + gained))
+            _push(leg, scratch, step, i, slot, _REPEAT)
+
+
+@inlined
+def _queue_rings(leg: Leg, scratch: Scratch, spell: _Spell, stretch: float, wait: float) -> None:
+    """Ring every partner at the rate of the keenest; `_ring_infects` thins that to its own."""
+    tally, node = scratch.tally[0], leg.nodes[_at(spell.node)]
+    row, degree = node["row"], node["degree"]
+    k, top = degree + spell.gained_at_end, node["top_pull"] * stretch
+    gap = 1.0 / (spell.lam * top * k)
+    time = spell.begin + wait * gap
+    while time < spell.end:
+        step = int(time)
+        time += _exponential(tally) * gap
+        draw = _uniform(tally) * k
+        tie = int(draw)
+        born = leg.births[_at(node["first"] + max(tie - degree, 0))]
+        if (tie < degree) | (born < 4 * step):
+            _push(leg, scratch, step, spell.node, row + tie, (draw - tie) * top)
+
+
+@inlined
 def _schedule(
     leg: Leg,
     settings: Settings,
@@ -232,55 +310,16 @@ def _schedule(
 ) -> None:
     """Queue the events of node i, which is infectious from step `begin` on."""
     tally, node = scratch.tally[0], leg.nodes[_at(i)]
-    row, degree = node["row"], node["degree"]
     last = int(min(begin + _exponential(tally) * period, leg.steps))
+    # Drawn together, the first waits overlap in the processor.
     link_wait, own_wait, ring_wait = _exponential(tally), _exponential(tally), _exponential(tally)
     end = min(last + 1, leg.steps)
-    node["since"], node["until"] = tally["clock"] + begin, tally["clock"] + last
-    tally["last"] = max(tally["last"], last)
-    # Recovery has no memory, so the next leg draws it afresh for those who outlast this one.
-    scratch.carried[_at(tally["carried"])] = i
-    tally["carried"] += last == leg.steps
-    if settings.prevalence or settings.moments:
-        scratch.change[_at(begin)] += 1
-        scratch.change[_at(last + 1)] -= 1
-
+    _fall_ill(leg, settings, scratch, i, begin, last)
     gained_at_end = _gained_before(leg, node, end)
-    gained_at_begin = _gained_before(leg, node, begin)
-    # The second round is for links that both ends started, which make two contacts.
-    for second in range(1 + leg.any_mutual):
-        link = gained_at_begin + (_exponential(tally) if second else link_wait) * link_gap
-        while link < gained_at_end:
-            gained = int(link)
-            link = gained + 1 + _exponential(tally) * link_gap
-            birth = leg.births[_at(node["first"] + gained)]
-            if not second or birth & MUTUAL:
-                _push(leg, scratch, birth >> 2, i, row + degree + gained, _NEW_LINK)
-
-    # r only rises, so its last value bounds it.
-    x = lam * _repeat(leg, i, degree + gained_at_end)
-    rate = x * (1.0 + settings.bend * x)
-    time = begin + own_wait / rate
-    while time < end:
-        step = int(time)
-        time = step + 1 + _exponential(tally) / rate
-        gained = _gained_before(leg, node, step)
-        x, draw = lam * _repeat_in(leg, i, gained, step), _uniform(tally)
-        if (draw * rate < x or -draw * math.expm1(-rate) < x) and degree + gained:
-            slot = row + int(_uniform(tally) * (degree + gained))
-            _push(leg, scratch, step, i, slot, _REPEAT)
-
-    k, top = degree + gained_at_end, node["top_pull"] * settings.stretch
-    gap = 1.0 / (lam * top * k)
-    time = begin + ring_wait * gap
-    while time < end:
-        step = int(time)
-        time += _exponential(tally) * gap
-        draw = _uniform(tally) * k
-        tie = int(draw)
-        born = leg.births[_at(node["first"] + max(tie - degree, 0))]
-        if (tie < degree) | (born < 4 * step):
-            _push(leg, scratch, step, i, row + tie, (draw - tie) * top)
+    spell = _Spell(i, lam, begin, end, _gained_before(leg, node, begin), gained_at_end)
+    _queue_new_links(leg, scratch, spell, link_gap, link_wait)
+    _queue_repeats(leg, scratch, spell, settings.bend, own_wait)
+    _queue_rings(leg, scratch, spell, settings.stretch, ring_wait)
 
 
 @inlined
@@ -335,7 +374,7 @@ def _count_infected(leg: Leg, settings: Settings, scratch: Scratch, run: Any, st
     scratch.change[: tally["last"] + 2] = 0
 
 
-@bare_kernel
+@inlined
 def _spread(leg: Leg, settings: Settings, scratch: Scratch, run: Any) -> None:
     """Take a run from `infected` to its end, or to the leg's with `carried` still infected."""
     tally, lam = scratch.tally[0], run["lam"]
