@@ -1,9 +1,10 @@
-"""CPU time against the literal loop, and against EoN and dynSIS: ``make bench``."""
+"""CPU time and memory: ``make bench``. Name some of `PARTS` as arguments to run only those."""
 
 import multiprocessing
 import os
 import platform
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,6 +17,7 @@ from typing import Any
 import numpy as np
 
 import tiespread as ts
+from tiespread import limits
 
 LAW, N, MU = ts.PowerLaw(nu=2.4, eps=0.01), 50_000, 0.015
 REPEATS = 3
@@ -78,6 +80,39 @@ def against_the_loop() -> None:
         row(work, runs.lifespan.sum(), step, seconds, each, floor)
 
 
+def small_networks() -> None:
+    print("| 1,000 default runs | N | literal engine, s | ours, s | speed-up | floor |")
+    print("|---|---|---|---|---|---|")
+    for work, model, start in (
+        ("SIR, random start", ts.SIR(lam=0.38, mu=MU), "random"),
+        ("SIS, most active start", ts.SIS(lam=0.345, mu=MU), "most_active"),
+    ):
+        for n in (100, 1000):
+            run = partial(ts.outbreaks, grown(1, 20, n), model, start=start, seed=2)
+            slow, ours = timed(partial(run, engine="literal"), 1)[0], timed(run)[0]
+            print(
+                f"| {work} | {n:,} | {slow:.2f} | {ours:.3f} | {slow / ours:.0f}× "
+                f"| 5×{'' if slow / ours >= 5 else ' MISSED'} |"
+            )
+
+
+def first_use() -> None:
+    readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+    example = readme.split("```python\n")[1].split("```")[0]
+    print("| a new process | CPU, s |")
+    print("|---|---|")
+    with tempfile.TemporaryDirectory() as cache:
+        options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "stdout": subprocess.DEVNULL}
+        for work, code, repeats in (
+            ("`import tiespread`", "import tiespread", REPEATS),
+            ("the same, and `ts.outbreaks` looked up", "from tiespread import outbreaks", REPEATS),
+            ("the README's example, compiling", example, 1),
+            ("the README's example, once compiled", example, REPEATS),
+        ):
+            run = partial(subprocess.run, [sys.executable, "-c", code], check=True, **options)
+            print(f"| {work} | {timed(run, repeats)[0]:.2f} |")
+
+
 def grow_old_network(n: int) -> Callable[[], object]:
     return partial(ts.grow, LAW.sample(n, seed=0), ts.Memory(beta=2.2), mean_degree=120, seed=1)
 
@@ -112,6 +147,27 @@ def size_and_memory() -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             seconds, peak, added = fresh.submit(footprint, prepare, n).result()
         print(f"| {work} | {n:,} | {seconds:.2f} | {peak:.2f} | {added:.2f} |")
+
+
+def bytes_in(use: str) -> float:
+    """Return the peak memory of growing a network and then using it, over its ties."""
+    work = {
+        "growth": lambda net: None,
+        "outbreaks": partial(ts.outbreaks, model=ts.SIR(lam=0.38, mu=MU), seed=2, workers=2),
+        "finite-age theory": lambda net: ts.finite_age_threshold(net, "SIR", mu=MU),
+    }[use]
+    work(grown(1, 20, 2000))
+    before, net = peak_gigabytes(), grown(1, 120, 2 * N)
+    work(net)
+    return (peak_gigabytes() - before) * 1e9 / len(net.edges)
+
+
+def bytes_a_tie() -> None:
+    print("| use, with two threads | bytes a tie | stated |")
+    print("|---|---|---|")
+    for use, stated in limits.BYTES_A_LINK_IN.items():
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            print(f"| {use} | {fresh.submit(bytes_in, use).result():.0f} | {stated} |")
 
 
 # Each of these runs endemic SIS from 5% infected for some infectious periods, and returns the
@@ -181,9 +237,12 @@ def against_peers() -> None:
             print(f"| {name} | {prevalence:.3f} | {each * 1e6:.2f} | {each / ours:.1f}× |")
 
 
+PARTS = (against_the_loop, small_networks, first_use, size_and_memory, bytes_a_tie, against_peers)
+
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     compile_kernels()
-    for part in (against_the_loop, size_and_memory, against_peers):
+    by_name = {part.__name__: part for part in PARTS}
+    for name in sys.argv[1:] or by_name:
         print(flush=True)
-        part()
+        by_name[name]()

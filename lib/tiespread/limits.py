@@ -2,9 +2,8 @@
 
 MAX_NODES = 10_000_000
 MAX_LINKS = 200_000_000
-# Peak memory over the ties, the network itself included, as `make bench` measures it.
-BYTES_A_LINK_IN = {"growth": 37, "outbreaks": 65, "finite-age theory": 86}
-BYTES_A_LINK = BYTES_A_LINK_IN["growth"]
+# Peak memory over the ties, the network included, from `make bench`. Outbreaks are on two threads.
+BYTES_A_LINK_IN = {"growth": 35, "outbreaks": 68, "finite-age theory": 93}
 MAX_AGE = 10**15  # Steps of growth, over a network's whole life.
 MAX_RUNS = 20_000_000  # Outbreaks in one call.
 MAX_RUN_STEPS = 10**13  # Steps over all those outbreaks.

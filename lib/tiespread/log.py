@@ -70,7 +70,15 @@ class ContactLog(checks.ReadOnlyArrays):
         return len(pd.unique(pair[self.source != self.target]))
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the columns time, source and target; ``.to_csv(path, index=False)`` saves them."""
+        """Return the columns time, source and target; ``.to_csv(path, index=False)`` saves them.
+
+        Example:
+            >>> log = ts.ContactLog(time=[9, 5], source=[0, 1], target=[1, 0], labels=("ann", "bo"))
+            >>> log.to_frame()
+               time source target
+            0   5.0     bo    ann
+            1   9.0    ann     bo
+        """
         labels = pd.Index(self.labels)
         source, target = (pd.Categorical.from_codes(i, labels) for i in (self.source, self.target))
         return pd.DataFrame({"time": self.time, "source": source, "target": target})

@@ -13,7 +13,7 @@ from .checks import Floats, Seed
 
 @dataclass(frozen=True, kw_only=True)
 class PowerLaw:
-    """The activity distribution F(a) ∝ a^-(nu+1) on [eps, 1].
+    """The activity distribution F(a) ∝ a^-(nu+1) on [eps, 1], equation (1.1).
 
     Attributes:
         nu: The tail exponent, in (0, 100].
@@ -34,14 +34,26 @@ class PowerLaw:
         return -math.expm1(self.nu * math.log(self.eps))
 
     def pdf(self, a: ArrayLike) -> Floats:
-        """Return the density F(a), which is 0 outside [eps, 1]."""
+        """Return the density F(a) of equation (1.1), which is 0 outside [eps, 1].
+
+        Example:
+            >>> ts.PowerLaw(nu=1, eps=0.5).pdf([0.25, 0.5, 1])  # 1/a² on [0.5, 1]
+            array([0., 4., 1.])
+        """
         a = np.asarray(a, dtype=np.float64)
         inside = np.clip(a, self.eps, 1)
         density = self.nu * (self.eps / inside) ** self.nu / inside / self._mass
         return np.asarray(density * (a == inside))
 
     def quantile(self, share: ArrayLike) -> Floats:
-        """Return the activity below which the given share of the nodes lies."""
+        """Return the activity below which the given share of the nodes lies.
+
+        That is eps (1 - share (1 - eps^nu))^(-1/nu), from equation (1.1).
+
+        Example:
+            >>> ts.PowerLaw(nu=1, eps=0.5).quantile([0, 0.75, 1]).round(3)
+            array([0.5, 0.8, 1. ])
+        """
         share = np.asarray(share, dtype=np.float64)
         checks.numbers("share", share.ravel(), 0, 1)
         with np.errstate(divide="ignore"):
@@ -49,18 +61,28 @@ class PowerLaw:
         return np.asarray(np.minimum(a, 1.0))
 
     def moment(self, order: float) -> float:
-        """Return the mean of a**order."""
+        """Return the mean of a**order over the density of equation (1.1).
+
+        Example:
+            >>> round(ts.PowerLaw(nu=1, eps=0.5).moment(1), 4)  # ln 2
+            0.6931
+        """
         order = checks.number("order", order)
         span = -math.log(self.eps)
         integral = span * special.exprel((order - self.nu) * span)
         return float(self.eps**order * self.nu * integral / self._mass)
 
     def sample(self, n: int, *, seed: Seed = None, match_moments: bool = True) -> Floats:
-        """Draw n activities, in random order, whose <a> and <a²> equal the law's.
+        """Return n activities from equation (1.1), shuffled, with the law's own <a> and <a²>.
 
         One value comes from each of n equally likely strata. A smooth, increasing map of
         [eps, 1] onto itself then matches both moments. A handful of nodes cannot match them;
         ``match_moments=False`` keeps the stratified draw as it is.
+
+        Example:
+            >>> law = ts.PowerLaw(nu=2.4, eps=0.01)
+            >>> print(f"{law.sample(1000, seed=0).mean():.6f} {law.moment(1):.6f}")
+            0.017116 0.017116
         """
         n = checks.integer("n", n, 2, limits.MAX_NODES)
         rng = checks.generator(seed)
@@ -99,6 +121,8 @@ class PowerLaw:
 class Memory(checks.ReadOnlyArrays):
     """A node with k partners takes a new one with probability p(k) = (1 + k/c)^-beta.
 
+    This is equation (1.2).
+
     Attributes:
         beta: The strength of memory, >= 0: one number, or one a node. 0 is memoryless.
         c: The degree at which memory sets in, > 0: one number, or one a node.
@@ -121,7 +145,12 @@ class Memory(checks.ReadOnlyArrays):
         return np.ndim(self.beta) == 0 and np.ndim(self.c) == 0
 
     def p_new(self, degree: ArrayLike) -> Floats:
-        """Return p(k) at the given degrees."""
+        """Return p(k) of equation (1.2) at the given degrees.
+
+        Example:
+            >>> ts.Memory(beta=1).p_new([0, 1, 3])
+            array([1.  , 0.5 , 0.25])
+        """
         degree = np.asarray(degree, dtype=np.float64)
         checks.numbers("degree", degree.ravel(), 0)
         return np.asarray((1 + degree / self.c) ** -self.beta)

@@ -11,13 +11,14 @@ from ..page.style import plain_number
 
 def stated_limits() -> pd.DataFrame:
     """Return the library's limits, read from the constants that enforce them."""
+    bytes_a_tie = ", ".join(f"{size} in {use}" for use, size in limits.BYTES_A_LINK_IN.items())
     stated = {
         "nodes": limits.MAX_NODES,
-        f"ties (about {limits.BYTES_A_LINK} bytes each while growing)": limits.MAX_LINKS,
+        f"ties (about so many bytes each: {bytes_a_tie})": limits.MAX_LINKS,
         "steps of growth": limits.MAX_AGE,
         "outbreaks in one call": limits.MAX_RUNS,
         "steps over all those outbreaks": limits.MAX_RUN_STEPS,
-        "recorded infections, prevalence values or contacts": limits.MAX_RECORDS,
+        "recorded infections, prevalence values or contacts in one call": limits.MAX_RECORDS,
         "steps of one outbreak or quasi-stationary run": limits.MAX_STEPS,
         "nodes × steps in the literal loop": limits.MAX_NODE_STEPS,
         "terms evaluated to integrate a mean-field equation": limits.MAX_WORK,

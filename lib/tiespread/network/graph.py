@@ -71,6 +71,14 @@ class Network(checks.ReadOnlyArrays):
             memory: The rule for later contacts.
             age: A label only: growth depends on the ties, not on how long they took.
             static: Keep the ties fixed.
+
+        Returns:
+            A network whose ``edges`` are the distinct ties, in the order given.
+
+        Example:
+            >>> net = ts.Network.from_edges([(0, 1), (1, 2), (1, 0)], [0.1] * 4, ts.Memory(beta=1))
+            >>> net.degrees
+            array([1, 2, 1, 0])
         """
         given: dict[str, Any] = {"edges": edges, "activities": activities}
         return cls(**given, memory=memory, age=age, static=static)
@@ -92,7 +100,15 @@ class Network(checks.ReadOnlyArrays):
         return self.memory.p_new(self.degrees) * can_grow
 
     def adjacency(self) -> "sparse.csr_array[np.float64]":
-        """Return the symmetric adjacency matrix."""
+        """Return the symmetric adjacency matrix A of equation (2.4), as a sparse array.
+
+        Example:
+            >>> net = ts.Network.from_edges([(0, 1)], [0.1] * 3, ts.Memory(beta=1))
+            >>> net.adjacency().toarray()
+            array([[0., 1., 0.],
+                   [1., 0., 0.],
+                   [0., 0., 0.]])
+        """
         start, _, partners = rows_of(self)
         entries = (np.ones(partners.size), partners.copy(), start.copy())
         return sparse.csr_array(entries, shape=(self.n, self.n))
@@ -105,7 +121,15 @@ class Network(checks.ReadOnlyArrays):
         seed: Seed = None,
         progress: bool | None = None,
     ) -> "Network":
-        """Return this network after ``steps`` further steps, or once it has ``mean_degree``."""
+        """Return this network after ``steps`` further steps, or once it has ``mean_degree``.
+
+        The rule, the arguments and the limits are those of ``grow``.
+
+        Example:
+            >>> young = ts.grow([0.1] * 100, ts.Memory(beta=1), steps=50, seed=1)
+            >>> young.grown(steps=200, seed=2).age, young.age
+            (250, 50)
+        """
         if self.static:
             raise ValueError("a static network does not grow; got static=True")
         most_steps, until_links = self._goal(mean_degree, steps)
@@ -175,6 +199,9 @@ def grow(
 ) -> Network:
     """Grow a network from no ties at all.
 
+    In each step node i starts a tie with probability a_i p(k_i), where p is equation (1.2). Its
+    degree then grows as in equation (1.4).
+
     Args:
         activities: One activity a node, each in [0, 1].
         memory: How nodes choose between old and new partners.
@@ -183,8 +210,16 @@ def grow(
         seed: The same seed gives the same network.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
 
+    Returns:
+        The network at that age.
+
     Raises:
         ValueError: For bad input, and for more than 2·10⁸ links or 10¹⁵ steps.
+
+    Example:
+        >>> net = ts.grow([0.1] * 1000, ts.Memory(beta=0), steps=100, seed=1)
+        >>> round(net.mean_degree)  # Without memory, 2at.
+        20
     """
     empty = Network.from_edges([], activities, memory)
     return empty.grown(mean_degree=mean_degree, steps=steps, seed=seed, progress=progress)

@@ -21,13 +21,22 @@ def effective_network(
 ) -> Network:
     """Draw the static network that an old growing one looks like.
 
-    Each pair is linked independently with probability min(1, τ(1 + β)(g_i + g_j)).
+    Each pair is linked independently with probability min(1, τ(1 + β)(g_i + g_j)), which is
+    equation (4.1).
 
     Args:
         activities: One activity a node, each in [0, 1].
         memory: One β and one c for all nodes.
         mean_degree: The expected mean degree, which sets τ.
         seed: The same seed gives the same network.
+
+    Returns:
+        A static network, on which every contact is a repeat.
+
+    Example:
+        >>> net = ts.effective_network([0.1] * 1000, ts.Memory(beta=1), mean_degree=6, seed=1)
+        >>> net.static, round(net.mean_degree)
+        (True, 6)
     """
     a = checks.activities(activities)
     silent = math.comb(int((a == 0).sum()), 2)

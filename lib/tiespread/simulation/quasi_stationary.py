@@ -116,6 +116,15 @@ def quasi_stationary(
         fraction: The share of nodes infected at first.
         seed: The same seed gives the same result.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
+
+    Returns:
+        The mean prevalence and the susceptibility χ of equation (4.3), with their errors.
+
+    Example:
+        >>> net = ts.effective_network([0.01] * 500, ts.Memory(beta=0), mean_degree=499)
+        >>> found = ts.quasi_stationary(net, ts.SIS(lam=0.5, mu=0.005), steps=50_000, seed=1)
+        >>> round(found.prevalence, 1)  # 1 - μ/2aλ
+        0.5
     """
     if not checks.instance("network", network, Network).static:
         raise ValueError(

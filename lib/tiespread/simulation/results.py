@@ -1,13 +1,16 @@
 """What a set of outbreaks gives back."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Bools, Floats, Ints
 from ..model import SIR, SIS
 from ..network.kernels import Records
+from ..stats import half_width, standard_error
 from .batch import COUNT, NEW_TIE, RING
 
 
@@ -53,8 +56,8 @@ class Outbreaks(checks.ReadOnlyArrays):
         infections: All infections, the first and repeated ones included.
         endemic: Whether an SIS run reached its coverage cut-off with someone still infected.
         censored: Whether the run was still going at ``max_steps``.
-        future: Which future of the network the run saw. Runs that share one are slightly
-            correlated, so resample whole futures for an interval.
+        future: Which future of the network the run saw. Runs that share one are correlated,
+            most on a small, young network. So use ``mean_interval``, or resample whole futures.
         max_steps: The step limit that applied.
         prevalence: If asked for, one array a run: the infected share after 0, 1, 2... steps.
         tree: If asked for, who infected whom.
@@ -71,10 +74,41 @@ class Outbreaks(checks.ReadOnlyArrays):
     prevalence: tuple[Floats, ...] | None
     tree: TransmissionTree | None
 
+    def mean_interval(self, values: ArrayLike) -> tuple[float, float]:
+        """Return the 95% interval for the mean of ``values``, which has one number a run.
+
+        It comes from leaving out each future in turn, so it allows for runs that share one. If
+        all share one, it is the interval on that future. Like any interval from a sample's own
+        spread, it is too short when a handful of runs decide the mean.
+
+        Example:
+            >>> net = ts.grow([0.2] * 100, ts.Memory(beta=1), mean_degree=6, seed=1)
+            >>> runs = ts.outbreaks(net, ts.SIR(lam=0, mu=0.1), seed=2)
+            >>> low, high = runs.mean_interval(runs.lifespan)
+            >>> low < 10 < high  # The infectious period is 1/μ.
+            True
+        """
+        given = np.asarray(values)
+        values = checks.numbers("values", given * 1 if given.dtype == bool else given)
+        if values.size != self.size.size:
+            checks.refuse("len(values)", values.size, f"the number of runs, {self.size.size}")
+        if values.size == 1:
+            return -math.inf, math.inf
+        group = self.future if self.future.any() else np.arange(values.size)
+        sums, counts = np.bincount(group, values), np.bincount(group)
+        error = standard_error((sums.sum() - sums) / (counts.sum() - counts))
+        reach = float(half_width(error, counts.size))
+        return float(values.mean()) - reach, float(values.mean()) + reach
+
     def mean_prevalence(self) -> Floats:
         """Return the infected share after 0, 1, 2... steps, averaged over all runs.
 
         A dead run counts as 0. The curve ends where the first endemic or censored run was stopped.
+
+        Example:
+            >>> pair = ts.grow([1, 1], ts.Memory(beta=1), steps=0)
+            >>> ts.outbreaks(pair, ts.SIR(lam=1, mu=1), runs=4, prevalence=True).mean_prevalence()
+            array([0.5, 0.5, 0. ])
         """
         if self.prevalence is None:
             raise ValueError("mean_prevalence needs outbreaks(..., prevalence=True)")

@@ -24,6 +24,8 @@ from .literal import check_node_steps, run_literally
 from .results import Outbreaks, prevalence_curves, transmission_tree
 
 _LINKS_AT_ONCE = 1e8
+# Even a tiny future costs as much to set up as a few runs of the literal loop.
+_RUNS_A_FUTURE = 40
 
 
 def outbreaks(
@@ -45,6 +47,9 @@ def outbreaks(
 ) -> Outbreaks:
     """Run outbreaks from the network's present age. It goes on growing unless it is static.
 
+    Contacts follow equation (1.2). In a step, each contact between an infectious and a susceptible
+    node transmits with probability λ, and each infectious node then recovers with probability μ.
+
     Args:
         network: It is not changed.
         model: ``SIS(...)`` or ``SIR(...)``.
@@ -56,14 +61,24 @@ def outbreaks(
             and ``None`` lifts the cut-off. SIR has none.
         max_steps: Censor a run after this many steps. The default is 3,000 infectious periods,
             or fewer if the network would gain about 10⁸ links by then.
-        futures: How many futures of the network the runs share. The default is one a run where
-            that is cheap, and at least 4.
+        futures: How many futures of the network the runs share. The default is one for 40
+            runs, fewer on a large network, and at least 4. ``Outbreaks.mean_interval`` allows for
+            the sharing; ``futures=runs`` makes the runs independent, and is slower.
         prevalence: Keep each run's infected share over time.
         tree: Keep who infected whom. This and ``prevalence`` are each limited to 5·10⁷
             entries over all runs, and the call ends as soon as one has more.
         engine: ``"event"``, or ``"literal"`` for the plain loop: the same law, far slower.
         workers: The number of threads; by default, all cores.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
+
+    Returns:
+        An ``Outbreaks``, with each run's size and lifespan.
+
+    Example:
+        >>> pair = ts.grow([1, 1], ts.Memory(beta=1), steps=0)  # Two contacts in every step.
+        >>> runs = ts.outbreaks(pair, ts.SIR(lam=0.5, mu=1), runs=10_000, futures=4, seed=1)
+        >>> print(f"{runs.size.mean():.2f}")  # 1 + (1 - 0.5²)
+        1.75
     """
     checks.instance("network", network, Network)
     if not isinstance(model, SIS | SIR):
@@ -145,7 +160,8 @@ def _future_count(network: Network, runs: int, futures: int | None, literal: boo
     if futures is None:
         if literal:
             return runs
-        return min(runs, 16 if network.static else max(4, affordable_futures(network)))
+        cheap = min(runs // _RUNS_A_FUTURE, affordable_futures(network))
+        return min(runs, 16 if network.static else max(4, cheap))
     if network.static:
         checks.refuse("futures", futures, "None on a static network, which has one future")
     if literal and futures != runs:

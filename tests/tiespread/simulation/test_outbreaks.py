@@ -1,13 +1,13 @@
-import _thread
 import signal
 import threading
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import tiespread as ts
 from laws import by_run, network
-from tiespread import limits
+from tiespread import limits, threads
 from tiespread.simulation import event
 
 NET = network(200, 0.02, 0.4)
@@ -40,9 +40,28 @@ def test_runs_postponed_for_lack_of_memory_come_out_the_same(monkeypatch):
     assert_same(roomy, ts.outbreaks(NET, SIS, futures=1, **RECORDED))
 
 
-def test_the_result_says_which_future_each_run_saw():
-    assert np.bincount(ts.outbreaks(NET, SIR, runs=10, futures=3).future).tolist() == [3, 3, 4]
-    assert not ts.outbreaks(STATIC, SIR, runs=10).future.any()
+def test_intervals_hold_the_mean_where_runs_on_one_future_are_most_alike():
+    # A few nodes with no memory, whose every contact the future fixes.
+    net, model = network(12, 0.1, 0.5, beta=0, degree=0), ts.SIR(lam=0.9, mu=0.3)
+    samples = [ts.outbreaks(net, model, start=[11], runs=320, seed=s) for s in range(200)]
+    truth = np.mean([runs.size for runs in samples])
+    intervals = [runs.mean_interval(runs.size) for runs in samples]
+    # 190 are expected, with a standard deviation of 3.
+    assert 180 <= sum(low < truth < high for low, high in intervals) < 200
+    as_if_independent = [abs(r.size.mean() - truth) < 1.96 * stats.sem(r.size) for r in samples]
+    assert sum(as_if_independent) < 160
+
+
+@pytest.mark.parametrize(
+    ("net", "options"), [(STATIC, {}), (NET, {"futures": 50}), (NET, {"engine": "literal"})]
+)
+def test_independent_runs_get_students_interval(net, options):
+    runs = ts.outbreaks(net, SIS, runs=50, seed=1, **options)
+    for values in (runs.size, runs.endemic):
+        student = stats.ttest_1samp(values.astype(float), 0).confidence_interval()
+        assert runs.mean_interval(values) == pytest.approx(tuple(student))
+    with pytest.raises(ValueError, match="the number of runs, 50"):
+        runs.mean_interval(runs.size[runs.endemic])
 
 
 @pytest.mark.parametrize("engine_name", ["event", "literal"])
@@ -95,17 +114,21 @@ def test_an_isolated_node_of_a_static_network_infects_nobody():
         ),
     ],
 )
-def test_an_interrupt_stops_a_call_that_would_take_hours(endless, request):
+def test_an_interrupt_stops_a_call_that_would_take_hours(endless, request, monkeypatch):
+    def interrupted(*arguments):
+        if wait(*arguments).done:
+            return wait(*arguments)
+        signal.raise_signal(signal.SIGINT)
+
     # A shell starts background jobs with interrupts ignored.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
-    threads = threading.active_count()
-    timer = threading.Timer(0.7, _thread.interrupt_main)
-    timer.start()
+    # The interrupt comes while the caller waits for its threads, however slow the machine is.
+    wait, running = threads.wait, threading.active_count()
+    monkeypatch.setattr(threads, "wait", interrupted)
     with pytest.raises(KeyboardInterrupt):
         endless()
-    timer.join()
-    assert threading.active_count() <= threads + 1  # tqdm may have started its monitor.
+    assert threading.active_count() <= running
 
 
 @pytest.mark.parametrize(
