@@ -22,6 +22,6 @@ parts:
   - caption: Reference
     chapters:
       - file: book/notation
-      - file: book/speed
+      - file: book/engines
       - file: book/api
       - file: book/references

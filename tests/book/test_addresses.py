@@ -20,7 +20,7 @@ PAGES = {
     "9-contact-logs": "Measuring memory in a log",
     "own-parameters": "Your own parameters",
     "notation": "Notation",
-    "speed": "Speed",
+    "speed": "The engines",
     "api": "API",
     "references": "References",
 }
@@ -44,6 +44,8 @@ FRAGMENTS = {
     "9-contact-logs#what-the-reader-accepts": "What the reader accepts",
     "9-contact-logs#equation-9.1": r"\ell =",
     "9-contact-logs#equation-9.2": r"\lambda_\mathrm{ML} =",
+    "speed#how-it-works": "Skipping",
+    "speed#measured-speed": "Measured speed",
 }
 
 
