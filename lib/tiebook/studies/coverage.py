@@ -1,60 +1,149 @@
-"""How often do the 95% intervals hold the true peak? ``python -m tiebook.studies.coverage``."""
+"""How often do the 95% intervals hold the true peak? ``python -m tiebook.studies.coverage``.
 
-from dataclasses import replace
+The true peak shares no code with the estimators. It is the top of a polynomial of degree 6 through
+eleven λ, each simulated by ``outbreaks`` or ``quasi_stationary`` on hundreds of other networks.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import tiespread as ts
-from tiespread.estimation.bracket import critical_width
+from tiespread.checks import Floats
+from tiespread.stats import half_width, jackknife, standard_error
+from tiespread.sweeps.point import VERSIONS, point_networks
 
 from .. import RESULTS, ROOT
+from .resumable import resumed
 
-SEEDS = 100
-_SMALL = {"beta": 1, "mean_degree": 20, "n": 1000}
-_CASES = [
-    *(
-        ts.Point(model=model, start=start, **_SMALL)  # type: ignore[arg-type]
-        for model in ("SIS", "SIR")
-        for start in ("random", "most_active")
-    ),
-    ts.Point(model="SIS", network="static", **_SMALL),  # type: ignore[arg-type]
+SEEDS = 400
+_REFERENCE_NETWORKS = 600
+_BLOCKS = 20
+_FOLDER = ROOT / ".pieces" / "coverage"
+
+
+@dataclass(frozen=True)
+class Case:
+    """A point, and the range and the effort a network of its reference, which spans its peak."""
+
+    point: ts.Point
+    ratios: tuple[float, float]
+    effort: int
+
+
+def _case(model: str, ratios: tuple[float, float], effort: int, **others: Any) -> Case:
+    others.setdefault("n", 1000)
+    return Case(ts.Point(model=model, beta=1, mean_degree=20, **others), ratios, effort)
+
+
+CASES = [
+    _case("SIR", (0.68, 1.2), 500, start="most_active"),
+    _case("SIR", (0.78, 1.33), 1000),
+    _case("SIR", (1.02, 1.1), 400, method="reproduction"),
+    _case("SIS", (0.74, 1.18), 200, n=500, start="most_active", networks=1),
+    _case("SIS", (0.74, 1.18), 250, n=500, start="most_active"),
+    _case("SIS", (0.84, 1.24), 100_000, n=500, network="static"),
+    _case("SIS", (0.74, 1.32), 700, n=500),
+    _case("SIR", (0.89, 1.18), 1500, n=10_000),
 ]
 
 
-def reference(case: ts.Point, repeats: pd.DataFrame) -> ts.Point:
-    """Return a far longer run on a narrower grid, where the fitted cubic has less bias."""
-    centre = (repeats["ratio"] * repeats["memoryless"]).mean() * case.mu
-    spacing = 0.7 * critical_width(case.n, str(case.method))
-    lams = centre * np.exp(spacing * np.arange(-2, 3))
-    effort = "steps" if case.network == "static" else "runs"
-    longer = {effort: int(100 * repeats[effort].median())}
-    return replace(case, networks=400, seed=SEEDS, lams=lams.round(5).tolist(), **longer)  # type: ignore[arg-type]
+def _networks(case: Case, seed: int, count: int) -> list[ts.Network]:
+    """A single network is the same for every seed, since its interval is about that one alone."""
+    if case.point.networks == 1:
+        return point_networks(case.point) * count
+    return point_networks(replace(case.point, seed=seed, networks=count))
+
+
+def _unit(point: ts.Point) -> float:
+    return point.mu * ts.memoryless_threshold(ts.PowerLaw(nu=point.nu, eps=point.eps))
+
+
+def _search(case: Case, seed: int) -> list[float]:
+    point, networks = case.point, _networks(case, seed, case.point.networks)
+    options: dict[str, Any] = {"start": point.start, "method": point.method, "seed": seed}
+    found = ts.simulated_threshold(networks, point.model, mu=point.mu, progress=False, **options)
+    return [found.ratio, found.ratio_high - found.ratio]
+
+
+def _sums(case: Case, net: ts.Network, lam: float, seed: int) -> list[float]:
+    """Return the sums of 1, y and y² for one network and one λ."""
+    point = case.point
+    if net.static:
+        disease = ts.SIS(lam=lam, mu=point.mu)
+        state = ts.quasi_stationary(net, disease, steps=case.effort, burn_in=8000, seed=seed)
+        return [1, state.susceptibility, 0]
+    model = (ts.SIS if point.model == "SIS" else ts.SIR)(lam=lam, mu=point.mu)
+    runs = ts.outbreaks(net, model, start=point.start, runs=case.effort, futures=1, seed=seed)
+    y = runs.lifespan[~runs.endemic] if point.model == "SIS" else runs.size
+    return [y.size, float(y.sum()), float(y @ y)]
+
+
+def _block(case: Case, block: int) -> list[list[float]]:
+    lams, count = _unit(case.point) * np.geomspace(*case.ratios, 11), _REFERENCE_NETWORKS // _BLOCKS
+    networks = enumerate(_networks(case, SEEDS + block, count), SEEDS + block * count)
+    sums = [[_sums(case, net, lam, seed) for lam in lams] for seed, net in networks]
+    return list(np.sum(sums, axis=0).tolist())
+
+
+def _top(case: Case, blocks: Floats) -> Floats:
+    count, total, squares = blocks.sum(axis=0).T
+    curve = total / count if case.point.model == "SIS" else np.sqrt(squares * count / total**2 - 1)
+    x = np.log(np.geomspace(*case.ratios, 11))
+    fine = np.linspace(x[0], x[-1], 10_001)
+    return np.asarray(
+        np.exp(fine[np.polynomial.Polynomial.fit(x, np.log(curve), 6)(fine).argmax()])
+    )
+
+
+def _long_crossing(case: Case, _: int) -> list[float]:
+    """R is defined by its estimator, so its reference is a long run over a narrow range."""
+    point, lams = case.point, _unit(case.point) * np.geomspace(*case.ratios, 5)
+    options: dict[str, Any] = {"lams": lams, "runs": case.effort * _REFERENCE_NETWORKS}
+    networks = _networks(case, SEEDS, _REFERENCE_NETWORKS)
+    found = ts.simulated_threshold(
+        networks, point.model, mu=point.mu, method=point.method, seed=SEEDS, **options
+    )
+    return [found.ratio, found.ratio_high - found.ratio]
+
+
+def _row(case: Case) -> dict[str, Any]:
+    def each(work: Callable[[Case, int], Any], count: int) -> Floats:
+        return np.array(resumed(_FOLDER, [work.__name__, repr(case)], partial(work, case), count))
+
+    if case.point.method == "reproduction":
+        truth, truth_margin = each(_long_crossing, 1)[0]
+    else:
+        truth, others = jackknife(partial(_top, case), each(_block, _BLOCKS))
+        truth_margin = half_width(standard_error(others), _BLOCKS)
+    ratio, margin = each(_search, SEEDS).T
+    row = {
+        name: getattr(case.point, name) for name in ("model", "start", "method", "n", "networks")
+    }
+    row |= {
+        "start": case.point.start or "fraction",
+        **VERSIONS,
+        "reference": float(truth),
+        "reference_margin": float(truth_margin),
+        "seeds": SEEDS,
+        "peaks": np.isfinite(ratio).sum(),
+        # A search that finds no peak counts as a miss.
+        "covered": (np.abs(ratio - truth) <= margin).sum(),
+        "mean_ratio": np.nanmean(ratio),
+        "scatter": np.nanstd(ratio, ddof=1),
+        "mean_margin": np.nanmean(margin),
+    }
+    print(f"{case.point.model} by {case.point.method}: {row['covered']} of {SEEDS}", flush=True)
+    return row
 
 
 def main() -> None:
-    folder, rows = ROOT / ".pieces" / "coverage", []
-    for case in _CASES:
-        seeded = [replace(case, seed=seed) for seed in range(SEEDS)]
-        repeats = ts.sweep(seeded, folder, progress=True)
-        found = repeats.thresholds
-        truth = ts.sweep([reference(case, found)], folder).thresholds.iloc[0]
-        rows.append(
-            {name: truth[name] for name in ("model", "start", "method", "n")}
-            | {name: repeats.record[name] for name in ("engine_version", "estimator_version")}
-            | {
-                "reference": truth["ratio"],
-                "reference_margin": truth["high"] - truth["ratio"],
-                "seeds": SEEDS,
-                "peaks": (found["status"] == "peak").sum(),
-                "covered": (
-                    (found["low"] <= truth["ratio"]) & (truth["ratio"] <= found["high"])
-                ).sum(),
-                "mean_ratio": found["ratio"].mean(),
-                "mean_margin": (found["high"] - found["ratio"]).mean(),
-            }
-        )
-    pd.DataFrame(rows).round(5).to_csv(RESULTS / "coverage.csv", index=False, lineterminator="\n")
+    table = pd.DataFrame(map(_row, CASES)).round(5)
+    table.to_csv(RESULTS / "coverage.csv", index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":

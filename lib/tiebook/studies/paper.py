@@ -1,5 +1,6 @@
 """The paper's eight figures at its own scale: ``python -m tiebook.studies.paper``."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -16,6 +17,8 @@ NUS = (1.5, 2.0, 2.4, 3.0)
 LIFESPAN_BETA = 1.8
 # Rows of this figure number measure the estimators' own offset, and finite size.
 CONTROLS = 0
+# Rows of this one hold R = 1, at the points of the SIR figures and without memory.
+REPRODUCTION = 9
 # The widest half-width allowed, in units of the memoryless threshold.
 WIDEST = {"SIS": 0.01, "SIR": 0.02}
 
@@ -29,8 +32,8 @@ def growing(model: str, start: str, beta: float, degree: float) -> ts.Point:
         # This peak is a bump of a few percent, which 32 networks do not tell from flat.
         networks, runs = 192, 768_000
     if (model, start) == ("SIS", "most_active"):
-        # Here the hubs of the usual networks differ too much for the wanted precision.
-        networks = {(1.8, 50.0): 32, (2.2, 20.0): 64}.get((beta, degree), networks)
+        # With strong memory, the hubs of young networks differ too much for fewer.
+        networks = {6: 64, 20: 48, 50: 32}.get(int(degree), 8) if beta >= 1.4 else networks
     return ts.Point(
         model=model,
         start=start,
@@ -57,15 +60,19 @@ def static(beta: float, degree: float, n: int, networks: int, precision: float =
 def grid() -> Iterator[tuple[int, ts.Point]]:
     """Yield each simulated point with its figure's number."""
     for figure, model, start in (
+        (5, "SIS", "random"),
         (7, "SIR", "random"),
         (8, "SIR", "most_active"),
-        (5, "SIS", "random"),
         (6, "SIS", "most_active"),
     ):
         yield CONTROLS, replace(growing(model, start, 0, 0), precision=0.005)
-        for beta in BETAS if model == "SIS" else BETAS[:-1]:
+        for beta in reversed(BETAS if model == "SIS" else BETAS[:-1]):
             for degree in DEGREES:
                 yield figure, growing(model, start, beta, degree)
+    for beta, degree in [(0, 0), *itertools.product(BETAS[:-1], DEGREES)]:
+        point = growing("SIR", "random", beta, degree)
+        precision = 0.005 if beta else 0.0025
+        yield REPRODUCTION, replace(point, method="reproduction", runs=None, precision=precision)
     for degree in DEGREES:
         yield 4, growing("SIS", "most_active", LIFESPAN_BETA, degree)
     for beta in BETAS:

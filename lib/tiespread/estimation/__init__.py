@@ -1,6 +1,6 @@
-"""Thresholds from simulation: the lifespan, variability and susceptibility peaks."""
+"""Thresholds from simulation: search for the place, then measure it on fresh runs."""
 
-from .search import simulated_threshold
+from .simulated import simulated_threshold
 from .threshold import Curve, Threshold
 
 __all__ = ["Curve", "Threshold", "simulated_threshold"]

@@ -1,134 +1,98 @@
-"""Simulate a curve at given λ, in independent groups whose sums can be pooled."""
+"""Gather a curve's sums at given λ, in groups and parts that can each be left out."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..checks import Floats
-from ..model import SIS
 from ..network import Network
-from ..simulation import batch
-from ..simulation.event import run_batch
-from ..simulation.quasi_stationary import Chain, susceptibility
-from ..simulation.runs import affordable_futures, workers_that_fit
+from ..simulation.runs import workers_that_fit
+from ..stats import jackknife, standard_error
 from ..threads import map_on_threads
+from .experiment import Experiment
+from .fit import Sample
 
-GROUPS_OF_ONE_NETWORK = 8
+# Each group's effort at one λ is dealt into parts. Parts differ by noise alone, and groups also by
+# their networks.
+PARTS = 8
+# What a part keeps. The first three are the sums of 1, y and y², for the y that a method measures.
+COUNT, SUM, SQUARES, RUNS, CENSORED, ENDEMIC, INFECTIONS = range(7)
 
-# What a group keeps for one λ. The first three are the sums of 1, y and y², where y is a lifespan,
-# a final size, or the number infected in a step.
-COUNT, SUM, SQUARES, RUNS, CENSORED, INFECTIONS = range(6)
+
+class Order(NamedTuple):
+    """One group's work at one λ. `above` is how far ln λ lies above take-off, or 0."""
+
+    lam: float
+    effort: int
+    above: float
 
 
 @dataclass(kw_only=True)
 class Sampler:
-    """Gathers sums by λ. Effort is counted in runs a λ, or in steps for the susceptibility."""
+    """Effort is in runs a λ, or in steps for the susceptibility, over all groups.
 
-    networks: Sequence[Network]
-    method: str
-    rules: batch.Rules
-    most_active: bool
-    rng: np.random.Generator
-    workers: int
-    report: Callable[[int], object]
+    `simulate` gives one group's sums as parts × λ × kinds of sum, and `curve` pools an array of
+    groups × parts × λ × kinds into one value a λ.
+    """
+
+    experiment: Experiment
+    simulate: Callable[[Experiment, Network, np.random.Generator, Sequence[Order]], Floats]
+    curve: Callable[[Floats], Floats]
+    take_off: float = math.inf
     sums: dict[float, Floats] = field(default_factory=dict)
     effort: dict[float, int] = field(default_factory=dict)
 
-    @property
-    def groups(self) -> Sequence[Network]:
-        """Each network is a group. A single network makes several, on futures of their own."""
-        return list(self.networks) * (GROUPS_OF_ONE_NETWORK if len(self.networks) == 1 else 1)
+    def fresh(self) -> "Sampler":
+        return replace(self, sums={}, effort={})
 
-    @property
-    def infections(self) -> float:
-        return sum(float(sums[:, INFECTIONS].sum()) for sums in self.sums.values())
+    def joined(self, closer: "Sampler") -> "Sampler":
+        """Return this curve with another's points in place of its own, over the other's range."""
+        low, high = min(closer.sums), max(closer.sums)
+        outside = {lam: sums for lam, sums in self.sums.items() if not low <= lam <= high}
+        effort = {lam: self.effort[lam] for lam in outside}
+        return replace(self, sums=outside | closer.sums, effort=effort | closer.effort)
 
     def top_up(self, wanted: dict[float, int]) -> None:
         """Bring each λ to at least its wanted effort."""
-        groups = self.groups
-        missing = {lam: effort - self.effort.get(lam, 0) for lam, effort in wanted.items()}
-        each = {lam: math.ceil(gap / len(groups)) for lam, gap in missing.items() if gap > 0}
-        if not each:
+        experiment, groups = self.experiment, self.experiment.groups
+        orders = [
+            Order(lam, math.ceil(gap / len(groups)), max(math.log(lam) - self.take_off, 0))
+            for lam, effort in wanted.items()
+            if (gap := effort - self.effort.get(lam, 0)) > 0
+        ]
+        if not orders:
             return
-        measure = self._chains if self.method == "susceptibility" else self._outbreaks
         found = map_on_threads(
-            lambda task: measure(*task, each),
-            zip(groups, self.rng.spawn(len(groups)), strict=True),
-            workers_that_fit(groups[0], self.rules, self.workers),
+            lambda task: self.simulate(experiment, *task, orders),
+            zip(groups, experiment.rng.spawn(len(groups)), strict=True),
+            workers_that_fit(groups[0], experiment.rules, experiment.workers),
         )
-        for lam, sums in zip(each, np.stack(found, axis=1), strict=True):
+        for (lam, effort, _), sums in zip(orders, np.moveaxis(np.array(found), 2, 0), strict=True):
             self.sums[lam] = self.sums.get(lam, 0) + sums
-            self.effort[lam] = self.effort.get(lam, 0) + each[lam] * len(groups)
+            self.effort[lam] = self.effort.get(lam, 0) + effort * len(groups)
 
     def table(self, lams: Sequence[float]) -> Floats:
-        """Return the sums as an array of groups × λ × kinds of sum."""
-        return np.stack([self.sums[lam] for lam in lams], axis=1)
+        return np.stack([self.sums[lam] for lam in lams], axis=2)
 
-    def curve(self, table: Floats) -> Floats:
-        """Pool a table's groups into one value a λ."""
-        total = table.sum(axis=0)
+    def totals(self, lams: Sequence[float]) -> Floats:
+        """Return the sums over all groups and parts, as λ × kinds of sum."""
+        return np.asarray(self.table(lams).sum(axis=(0, 1)))
+
+    def sample(self, lams: Sequence[float]) -> Sample:
+        """Return ln(curve) at these λ, with NaN wherever the curve is not positive."""
+        table = self.table(lams)
         with np.errstate(divide="ignore", invalid="ignore"):
-            mean = total[:, SUM] / total[:, COUNT]
-            if self.method == "lifespan":
-                return np.asarray(mean)
-            if self.method == "variability":
-                return np.asarray(np.sqrt(total[:, SQUARES] / total[:, COUNT] - mean**2) / mean)
-        # χ is the fluctuation on one network, so differences between networks must stay out of it.
-        if len(self.networks) > 1:
-            return np.asarray(susceptibility(table).mean(axis=0))
-        return susceptibility(total)
-
-    def _outbreaks(
-        self, network: Network, rng: np.random.Generator, each: dict[float, int]
-    ) -> Floats:
-        which = np.repeat(np.arange(len(each)), list(each.values()))
-        runs = batch.new_runs(np.array(list(each))[which], rng)
-        rules = replace(self.rules, top_lam=max(each))
-        if self.most_active:  # Each network has its own.
-            rules = replace(
-                rules, first_nodes=batch.first_infected(network, "most_active", None)[0]
+            value, by_group = jackknife(self.curve, table)
+            _, by_part = jackknife(lambda p: self.curve(p.swapaxes(0, 1)), table.swapaxes(0, 1))
+            noise = standard_error(np.log(by_part))
+            usable = np.isfinite(noise) & (noise > 0) & (by_group > 0).all(axis=0)
+            return Sample(
+                x=np.log(lams),
+                y=np.where(usable, np.log(value), np.nan),
+                leave_one_out=np.log(by_group),
+                noise=noise,
+                effort=np.array([self.effort[lam] for lam in lams], np.float64),
             )
-        futures = 1 if network.static else min(affordable_futures(network) // 32, runs.size // 200)
-        futures = max(futures, 1)
-        for future, seed in enumerate(rng.integers(2**63, size=futures)):
-            run_batch(network, rules, runs[future::futures], int(seed), self.report)
-        # A censored run counts with the lifespan or size that it had reached.
-        counted = runs["status"] != batch.ENDEMIC
-        y = runs["lifespan" if self.method == "lifespan" else "size"] * counted.astype(np.float64)
-        columns = (counted, y, y * y, None, runs["status"] == batch.ALIVE, runs["infections"])
-        return np.stack([np.bincount(which, column) for column in columns], axis=1, dtype=float)
-
-    def _chains(self, network: Network, rng: np.random.Generator, each: dict[float, int]) -> Floats:
-        mu, rows = self.rules.mu, []
-        for lam, steps in each.items():
-            chain = Chain(network, SIS(lam=lam, mu=mu), self.rules.first_count, rng)
-            # Some ten relaxation times at the peak, where they are longest.
-            chain.advance(math.ceil(4 * math.sqrt(network.n) / mu))
-            sums = chain.advance(steps)
-            rows.append([*sums, 1, 0, sums[SUM] * mu])
-            self.report(1)
-        return np.array(rows)
-
-    def took_off(self, lams: Floats, runs: int) -> Floats:
-        """Return, for each λ, the share of trial runs that grew past the critical scale.
-
-        They start from enough nodes that the share climbs from 0 to 1 across the critical window.
-        """
-        network, mu = self.networks[0], self.rules.mu
-        n, immunity = network.n, self.rules.immunity
-        scale = n ** (1 / 3 if immunity else 1 / 2)
-        rules = replace(
-            self.rules,
-            top_lam=float(lams.max()),
-            first_nodes=np.empty(0, np.int64),
-            first_count=math.ceil(min(scale * (3 if immunity else 1.5), n / 8)),
-            stop_size=math.ceil(min(1.5 * scale**2, n / 2)),
-            max_steps=min(math.ceil((6 if immunity else 2) * scale / mu), self.rules.max_steps),
-        )
-        trials = batch.new_runs(np.repeat(lams, runs), self.rng)
-        seed = int(self.rng.integers(2**63))
-        map_on_threads(lambda _: run_batch(network, rules, trials, seed, self.report), [0], 1)
-        grew = (trials["size"] >= rules.stop_size) | (trials["infections"] >= 2 * n)
-        return np.asarray(grew.reshape(lams.size, runs).mean(axis=1))

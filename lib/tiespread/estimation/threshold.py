@@ -1,21 +1,17 @@
 """A simulated threshold and the curve behind it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from scipy import special
+import numpy as np
 
 from ..checks import Bools, Floats, Ints, ReadOnlyArrays
-from .sampling import GROUPS_OF_ONE_NETWORK
+from ..stats import half_width
+from .experiment import GROUPS_OF_ONE_NETWORK
+from .methods import ESTIMATORS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_AXIS_LABELS = {
-    "lifespan": "mean lifespan (steps)",
-    "variability": "variability Δ",
-    "susceptibility": "susceptibility χ",
-}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -24,12 +20,15 @@ class Curve(ReadOnlyArrays):
 
     Attributes:
         lam: The transmission probability.
-        value: The mean lifespan of runs that were not endemic, the variability Δ, or χ.
+        value: The mean lifespan of runs that were not endemic, the variability Δ, χ, or R.
         error: Its standard error, from the spread between networks or futures.
         runs: The runs made; for χ, the quasi-stationary runs.
         steps: For χ, the steps averaged over, and otherwise 0.
         censored: The runs stopped at the step limit. They count with what they had reached.
-        fitted: Whether the point was used to place the peak.
+        fitted: Whether the point was used to place the peak. Most others are the search's, and
+            have fewer runs.
+        endemic: For the lifespan, the share of runs that became endemic, and otherwise 0.
+        endemic_error: Its standard error.
     """
 
     lam: Floats
@@ -39,6 +38,8 @@ class Curve(ReadOnlyArrays):
     steps: Ints
     censored: Ints
     fitted: Bools
+    endemic: Floats = field(default_factory=lambda: np.zeros(0))
+    endemic_error: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __repr__(self) -> str:
         return (
@@ -49,20 +50,29 @@ class Curve(ReadOnlyArrays):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Threshold:
-    """The peak of a simulated curve, as λ/μ.
+    """A simulated threshold: the peak of a curve, or the λ at which R is 1.
+
+    It comes in three units, each with its 95% interval: ``value``, ``low`` and ``high`` are λ/μ;
+    ``lam``, ``lam_low`` and ``lam_high`` are λ itself; and ``ratio``, ``ratio_low`` and
+    ``ratio_high`` are in units of the memoryless threshold. A sweep's table calls the last two
+    ``low`` and ``high``.
 
     Attributes:
-        value: The peak, or NaN if there is none.
-        low: The lower end of its 95% interval, or NaN.
-        high: The upper end, or NaN.
-        status: ``"peak"``, or why there is none: ``"edge of range"``, ``"beyond lambda = 1"``,
-            ``"no clear peak"`` or ``"too many censored"``.
+        value: The threshold λ/μ, or NaN if there is none.
+        low: The lower end of its 95% interval as λ/μ, or NaN.
+        high: The upper end as λ/μ, or NaN.
+        status: ``"peak"`` if it was found, by any method, or else why not: ``"edge of range"``,
+            ``"beyond lambda = 1"``, ``"no clear peak"``, ``"too many censored"`` or
+            ``"no large outbreaks"``.
         memoryless: The memoryless threshold of the same activities, the unit of ``ratio``.
         model: ``"SIS"`` or ``"SIR"``.
-        method: ``"lifespan"``, ``"variability"`` or ``"susceptibility"``.
+        method: ``"lifespan"``, ``"susceptibility"``, ``"variability"`` or ``"reproduction"``.
         mu: The probability of recovery in a step.
         networks: How many networks were pooled.
         curve: What was simulated.
+        second: Another peak of the same curve, if there is one. It may be the higher of the two,
+            but outbreaks take off at the first.
+        notes: What limits this result, or casts doubt on it.
     """
 
     value: float
@@ -75,11 +85,38 @@ class Threshold:
     mu: float
     networks: int
     curve: Curve
+    second: "Threshold | None" = None
+    notes: tuple[str, ...] = ()
 
     @property
     def ratio(self) -> float:
-        """The peak in units of the memoryless threshold."""
+        """The threshold in units of the memoryless threshold."""
         return self.value / self.memoryless
+
+    @property
+    def ratio_low(self) -> float:
+        """The lower end of the interval, in units of the memoryless threshold."""
+        return self.low / self.memoryless
+
+    @property
+    def ratio_high(self) -> float:
+        """The upper end, likewise."""
+        return self.high / self.memoryless
+
+    @property
+    def lam(self) -> float:
+        """The critical transmission probability λ."""
+        return self.value * self.mu
+
+    @property
+    def lam_low(self) -> float:
+        """The lower end of its 95% interval."""
+        return self.low * self.mu
+
+    @property
+    def lam_high(self) -> float:
+        """The upper end."""
+        return self.high * self.mu
 
     def plot(
         self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
@@ -91,33 +128,33 @@ class Threshold:
             ax = plt.subplots()[1]
         curve, unit = self.curve, self.mu * self.memoryless
         groups = self.networks if self.networks > 1 else GROUPS_OF_ONE_NETWORK
-        bars = curve.error * special.stdtrit(groups - 1, 0.975)
+        bars = half_width(curve.error, groups)
         # A dollar sign would start Matplotlib's mathematics.
         plain = None if label is None else label.replace("$", r"\$")
         drawn = ax.errorbar(
             curve.lam / unit, curve.value, bars, fmt="o-", ms=4, lw=1, color=color, label=plain
         )
         shade = drawn.lines[0].get_color()
-        if self.status == "peak":
-            ax.axvspan(
-                self.low / self.memoryless,
-                self.high / self.memoryless,
-                color=shade,
-                alpha=0.2,
-                lw=0,
-            )
-        else:
+        for peak in (self, self.second):
+            if peak is not None and peak.status == "peak":
+                ax.axvspan(peak.ratio_low, peak.ratio_high, color=shade, alpha=0.2, lw=0)
+        if self.status != "peak":
             ax.annotate(self.status, (0.03, 0.93), xycoords="axes fraction", color=shade)
-        ax.set(xlabel=r"$\lambda / \lambda_\mathrm{ML}$", ylabel=_AXIS_LABELS[self.method])
+        ax.set(xlabel=r"$\lambda / \lambda_\mathrm{ML}$", ylabel=ESTIMATORS[self.method].axis_label)
         return ax
 
+    def _in_words(self) -> str:
+        if self.status != "peak":
+            return self.status
+        return (
+            f"lam = {self.lam:.4g}, 95% interval {self.lam_low:.4g} to {self.lam_high:.4g}; "
+            f"lam/mu = {self.value:.4g}, {self.ratio:.3f} of memoryless"
+        )
+
     def __repr__(self) -> str:
-        found = self.status
-        if self.status == "peak":
-            found = (
-                f"lam/mu = {self.value:.4g}, 95% interval {self.low:.4g} to {self.high:.4g}, "
-                f"{self.ratio:.3f} of memoryless"
-            )
         censored = self.curve.censored.sum()
         note = f", {censored:,} runs censored" if censored else ""
-        return f"Threshold({self.model} by {self.method}: {found}{note})"
+        lines = [f"Threshold({self.model} by {self.method}: {self._in_words()}{note})"]
+        if self.second is not None:
+            lines.append(f"A second peak: {self.second._in_words()}.")
+        return "\n  ".join([*lines, *self.notes])

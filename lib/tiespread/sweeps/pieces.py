@@ -8,8 +8,9 @@ from typing import Any
 from .files import write_atomically
 from .point import digest
 
-# Format 1 is the first. A later release must go on reading it.
-FORMAT_VERSION = 1
+# Format 2 only adds to format 1: λ itself, a second peak, notes and the endemic share. A later
+# release must go on reading both.
+FORMAT_VERSION = 2
 
 
 def write_piece(folder: Path, piece: dict[str, Any]) -> None:
@@ -36,8 +37,8 @@ def read_piece(folder: Path, name: str) -> dict[str, Any] | None:
 
 
 def check_format(path: Path, version: object) -> None:
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
-            f"{path} has format_version={version!r}, and this release reads {FORMAT_VERSION}; "
-            "upgrade tiespread"
+            f"{path} has format_version={version!r}, and this release reads 1 to "
+            f"{FORMAT_VERSION}; upgrade tiespread"
         )

@@ -14,7 +14,8 @@ import numpy as np
 from .. import checks, limits
 from ..checks import Floats
 from ..estimation import Threshold, simulated_threshold
-from ..estimation.search import ESTIMATOR_VERSION, checked_effort, checked_grid, checked_method
+from ..estimation.methods import estimator_for
+from ..estimation.simulated import ESTIMATOR_VERSION, checked_grid
 from ..model import Memory, PowerLaw, recovery_probability
 from ..network import Network, effective_network, grow
 from ..network.forecast import check_links
@@ -72,12 +73,12 @@ class Point:
     def __post_init__(self) -> None:
         # Equal points must be written alike, since their text names their stored piece.
         static = checks.choice("network", self.network, ("growing", "static")) == "static"
-        method = checked_method(self.model, self.method, static)
+        estimator = estimator_for(self.model, self.method, static)
         n = checks.integer("n", self.n, 2, limits.MAX_NODES)
         law = PowerLaw(nu=self.nu, eps=self.eps)
-        effort = checked_effort(method, self.start, self.runs, self.steps)
+        effort = estimator.check(start=self.start, runs=self.runs, steps=self.steps)
         tidy: dict[str, Any] = {
-            "method": method,
+            "method": estimator.name,
             "n": n,
             "nu": law.nu,
             "eps": law.eps,
@@ -89,9 +90,9 @@ class Point:
             ),
             "networks": checks.integer("networks", self.networks, 1, 1000),
             "seed": checks.integer("seed", self.seed),
-            "steps" if method == "susceptibility" else "runs": effort,
+            estimator.effort_name: effort,
         }
-        if method != "susceptibility":
+        if "start" not in estimator.unused:
             start = "random" if self.start is None else self.start
             tidy["start"] = checks.choice("start", start, ("random", "most_active"))
         if self.lams is not None:
@@ -198,6 +199,10 @@ def compute_piece(point: Point) -> dict[str, Any]:
     return map_on_threads(_compute, [point], workers=1)[0]
 
 
+def _numbers(found: Threshold) -> dict[str, Any]:
+    return {name: getattr(found, name) for name in ("status", "value", "low", "high", "memoryless")}
+
+
 def _compute(point: Point) -> dict[str, Any]:
     began = time.thread_time()
     networks = point_networks(point)
@@ -209,9 +214,9 @@ def _compute(point: Point) -> dict[str, Any]:
         "cpu_seconds": round(time.thread_time() - began, 2),
         "made_with": VERSIONS | provenance(),
         "age": float(np.mean([network.age for network in networks])),
-        "threshold": {
-            name: getattr(found, name) for name in ("status", "value", "low", "high", "memoryless")
-        },
+        "threshold": _numbers(found),
+        "second": None if found.second is None else _numbers(found.second),
+        "notes": list(found.notes),
         "curve": {
             item.name: getattr(found.curve, item.name).tolist() for item in fields(found.curve)
         },

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import json
+import math
 import os
 import warnings
 from collections.abc import Sequence
@@ -28,7 +29,11 @@ class Sweep:
 
     Attributes:
         thresholds: A row a point, in the order given: its parameters, the networks' mean ``age``,
-            ``status``, and the peak as ``ratio``, ``low`` and ``high`` in units of ``memoryless``.
+            ``status``, and the threshold with its 95% interval in two units. ``ratio``, ``low``
+            and ``high`` are in units of ``memoryless``, unlike a ``Threshold``'s ``low`` and
+            ``high``, which are λ/μ. ``lam``, ``lam_low`` and ``lam_high`` are λ itself.
+            ``second_ratio``, ``second_low`` and ``second_high`` give a second peak, if any, and
+            ``notes`` the threshold's doubts. Format 1 lacks λ, the second peak and the notes.
             ``runs`` and ``steps`` are the least at any fitted λ; ``censored`` counts all λ.
             A point that raised has the status ``"failed"``, and its ``error`` in the record.
         curves: A row for each λ of each point, with the columns of ``Curve`` and ``ratio``, which
@@ -170,6 +175,7 @@ def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
         curve.insert(2, "ratio", curve["lam"] / given["mu"] / unit)
         curves[piece["point"]] = curve
         fitted = curve[curve["fitted"]]
+        second = piece["second"] or dict.fromkeys(found, math.nan)
         rows.append(
             row
             | {
@@ -178,6 +184,12 @@ def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
                 "ratio": found["value"] / unit,
                 "low": found["low"] / unit,
                 "high": found["high"] / unit,
+                "lam": found["value"] * given["mu"],
+                "lam_low": found["low"] * given["mu"],
+                "lam_high": found["high"] * given["mu"],
+                "second_ratio": second["value"] / unit,
+                "second_low": second["low"] / unit,
+                "second_high": second["high"] / unit,
                 "networks": given["networks"],
                 "runs": fitted["runs"].min(),
                 "steps": fitted["steps"].min(),
@@ -185,6 +197,7 @@ def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
                 "memoryless": unit,
                 "seed": given["seed"],
                 "point": piece["point"],
+                "notes": " ".join(piece["notes"]) or math.nan,  # As an empty cell reads back.
             }
         )
     columns = max((list(row) for row in rows), key=len)

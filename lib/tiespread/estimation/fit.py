@@ -1,0 +1,171 @@
+"""Place a noisy curve's peak, or its crossing of 1, with a 95% interval."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from ..checks import Bools, Floats, Ints
+from ..stats import half_width, standard_error
+
+_FINE = np.linspace(-1, 1, 4001)
+# The noise of a fit pools about three points' errors, each from eight parts.
+_NOISE_GROUPS = 21
+# On exactly solvable curves the cubic misses the peak by less than this share of half the bracket,
+# times the drop of ln(curve) across it.
+_PEAK_BIAS = 0.3
+# ln R bends by at most 1/4 against ln λ, so a line misses by less than this times (half-span)².
+_LINE_BIAS = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """Points in ascending order.
+
+    Attributes:
+        x: ln λ.
+        y: ln(curve), or NaN.
+        leave_one_out: y without each group in turn, as groups × points.
+        noise: The standard error of y on these very networks.
+        effort: The effort behind each point.
+    """
+
+    x: Floats
+    y: Floats
+    leave_one_out: Floats
+    noise: Floats
+    effort: Floats
+
+    def only(self, chosen: Bools | Ints) -> "Sample":
+        return Sample(**{name: values[..., chosen] for name, values in vars(self).items()})
+
+    @property
+    def error(self) -> Floats:
+        """The error of each point against the others. A group that is higher at all λ adds none."""
+        shifts = self.leave_one_out - self.y
+        shape = standard_error(shifts - np.median(shifts, axis=1, keepdims=True))
+        return np.maximum(self.noise, shape)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """A threshold within a bracket. Lengths are in ln λ, and margins are 95% half-widths.
+
+    Attributes:
+        x: ln λ of the threshold.
+        place: Where that lies, from -1 at the lowest λ to 1 at the highest.
+        half_span: Half the bracket's length.
+        noise: The standard error of x that more runs would remove.
+        spread: Its standard error from leaving out one group at a time.
+        groups: Their number.
+        bias: A bound on what the fitted form itself gets wrong.
+        contrasts: How much ln(curve) differs between the threshold and the two ends, in the
+            expected direction.
+        contrast_errors: Their standard errors on these very networks.
+    """
+
+    x: float
+    place: float
+    half_span: float
+    noise: float
+    spread: float
+    groups: int
+    bias: float
+    contrasts: Floats
+    contrast_errors: Floats
+
+    @property
+    def noise_margin(self) -> float:
+        return float(half_width(self.noise, _NOISE_GROUPS))
+
+    @property
+    def network_margin(self) -> float:
+        """What no number of runs would remove."""
+        return float(half_width(math.sqrt(max(self.spread**2 - self.noise**2, 0)), self.groups))
+
+    @property
+    def margin(self) -> float:
+        # With few groups their spread can come out small by luck, so the noise is a floor.
+        random = max(float(half_width(self.spread, self.groups)), self.noise_margin)
+        return math.hypot(random, self.bias)
+
+    @property
+    def clear(self) -> bool:
+        """Whether both ends differ from the threshold by more than twice the error."""
+        return bool((self.contrasts > 2 * self.contrast_errors).all())
+
+    @property
+    def sloping(self) -> bool:
+        """Whether at least one end differs beyond doubt."""
+        return bool((self.contrasts > 3 * self.contrast_errors).any())
+
+
+def _scaled(x: Floats) -> tuple[Floats, float, float]:
+    middle, half_span = float(x[-1] + x[0]) / 2, float(x[-1] - x[0]) / 2
+    return (x - middle) / half_span, middle, half_span
+
+
+def _least_squares(u: Floats, degree: int, weights: Floats) -> Floats:
+    """Return the matrix that takes values to a polynomial's coefficients."""
+    return np.linalg.pinv(polynomial.polyvander(u, degree) * weights[:, None]) * weights
+
+
+def fit_peak(sample: Sample) -> Fit:
+    """Fit a cubic in λ to 1/curve, at five or more points.
+
+    Away from the threshold these curves fall like 1/|λ - λc|. So their reciprocal is far closer to
+    a polynomial than they are, most of all when one side is steeper than the other.
+    """
+    u, middle, half_range = _scaled(np.exp(sample.x))
+    inverse = np.exp(sample.y.max() - np.vstack([sample.y, sample.leave_one_out]))
+    to_coefficients = _least_squares(u, 3, np.sqrt(sample.effort) / inverse[0])
+    coefficients = inverse @ to_coefficients.T
+    powers = polynomial.polyvander(_FINE, 3)
+    fitted = np.maximum(powers @ coefficients[0], 1e-3)
+    best = int(fitted.argmin())
+    place = float(_FINE[best])
+    lam, half_span = middle + half_range * place, _scaled(sample.x)[2]
+
+    # The peak moves by the change in the slope there, over the curvature.
+    slope = np.array([0, 1, 2 * place, 3 * place**2]) @ to_coefficients
+    curvature = max(abs(2 * coefficients[0, 2] + 6 * coefficients[0, 3] * place), 1e-12)
+    moves = slope / curvature * half_range / lam
+    ends = [0, -1]
+    drops = np.log(fitted[ends] / fitted[best])
+    drop_weights = (
+        powers[ends] / fitted[ends, None] - powers[best] / fitted[best]
+    ) @ to_coefficients
+    return Fit(
+        x=math.log(lam),
+        place=place,
+        half_span=half_span,
+        noise=float(np.linalg.norm(moves * inverse[0] * sample.noise)),
+        spread=float(standard_error(inverse[1:] @ moves)),
+        groups=len(sample.leave_one_out),
+        bias=half_span * min(_PEAK_BIAS * float(drops.mean()), 0.5),
+        contrasts=drops,
+        contrast_errors=np.linalg.norm(drop_weights * inverse[0] * sample.noise, axis=1),
+    )
+
+
+def fit_crossing(sample: Sample) -> Fit:
+    """Fit a line to ln(curve), and find where it rises through 0."""
+    u, middle, half_span = _scaled(sample.x)
+    to_coefficients = _least_squares(u, 1, np.sqrt(sample.effort))
+    level, slope = to_coefficients @ sample.y
+    slope = max(slope, 1e-12)
+    place = float(np.clip(-level / slope, -1, 1))
+    moves = np.array([1, place]) @ to_coefficients * half_span / slope
+    reach = np.array([1 + place, 1 - place])
+    return Fit(
+        x=middle + half_span * place,
+        place=place,
+        half_span=half_span,
+        noise=float(np.linalg.norm(moves * sample.noise)),
+        spread=float(standard_error(sample.leave_one_out @ moves)),
+        groups=len(sample.leave_one_out),
+        bias=_LINE_BIAS * half_span**3 / slope,
+        contrasts=reach * slope,
+        contrast_errors=reach * np.linalg.norm(to_coefficients[1] * sample.noise),
+    )

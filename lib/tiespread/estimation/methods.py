@@ -1,0 +1,315 @@
+"""The estimators: what each simulates, its curve, and which mark on that curve is the threshold."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import checks, limits
+from ..checks import Floats, Ints
+from ..compiled import bare_kernel
+from ..model import SIS
+from ..network import Network
+from ..network.kernels import Records
+from ..simulation import batch
+from ..simulation.quasi_stationary import Chain, susceptibility
+from ..simulation.runs import check_work
+from .experiment import Experiment
+from .sampling import CENSORED, COUNT, PARTS, SQUARES, SUM, Order
+from .search import Crossing, Peak
+
+
+class Estimator:
+    """A way to find a threshold. The defaults suit one that counts separate outbreaks.
+
+    To add one, subclass this and list it in `ESTIMATORS`.
+    """
+
+    name: str
+    model: str
+    axis_label: str
+    mark: Peak | Crossing
+    needs_static = False
+    effort_name = "runs"
+    effort_range = (16, limits.MAX_RUNS)
+    unused: tuple[str, ...] = ("steps",)
+    default_fraction: float | None = None
+    # More first cases than this share of the critical scale move the curve's mark.
+    crowded_start = math.inf
+
+    def check(self, **arguments: object) -> int | None:
+        """Refuse what this method cannot honour, and return the effort that was asked for."""
+        for name in self.unused:
+            if (value := arguments.get(name)) is not None:
+                checks.refuse(
+                    name, value, f"None for the {self.name} method, which does not use it"
+                )
+        effort = arguments.get(self.effort_name)
+        return (
+            None if effort is None else checks.integer(self.effort_name, effort, *self.effort_range)
+        )
+
+    def check_work(self, experiment: Experiment, effort: int, points: int) -> None:
+        check_work(experiment.networks[0], experiment.rules, effort * points)
+
+    def width(self, n: int) -> float:
+        """Return the expected width of the peak in ln λ, from mean-field finite-size scaling."""
+        raise NotImplementedError
+
+    def usual_effort(self, experiment: Experiment, thrift: float) -> int:
+        """Return the least effort a λ. `thrift`, up to 1, says how little precision is wanted."""
+        # Runs from one random node are cheap, but few of them say anything.
+        lone = max(2000, 150 * math.sqrt(experiment.n))
+        return math.ceil(thrift * (lone if experiment.lone else 1600))
+
+    def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
+        """Return the search's effort a λ, near take-off and far above it."""
+        pilot = min(effort, max(400, effort // 8))
+        return pilot, pilot // 4
+
+    def simulate(
+        self,
+        experiment: Experiment,
+        net: Network,
+        rng: np.random.Generator,
+        orders: Sequence[Order],
+    ) -> Floats:
+        """Return one group's sums, as parts × λ × kinds of sum."""
+        which = np.repeat(np.arange(len(orders)), [order.effort for order in orders])
+        runs = batch.new_runs(np.array([order.lam for order in orders])[which], rng)
+        seed = int(rng.integers(2**62))
+        count, y = self.observe(experiment, net, runs, seed, np.array(orders)[which, 2])
+        censored, endemic = runs["status"] == batch.ALIVE, runs["status"] == batch.ENDEMIC
+        cell = (runs["id"] + seed % PARTS) % PARTS * len(orders) + which
+        columns = (count, y, y * y, None, censored, endemic, runs["infections"])
+        sums = [np.bincount(cell, column, PARTS * len(orders)) for column in columns]
+        return np.stack(sums, axis=1, dtype=np.float64).reshape(PARTS, len(orders), -1)
+
+    def observe(
+        self, experiment: Experiment, net: Network, runs: Records, seed: int, above: Floats
+    ) -> tuple[Floats, Floats]:
+        """Finish the runs. Return how many values each contributes, and their sum."""
+        raise NotImplementedError
+
+    def curve(self, table: Floats) -> Floats:
+        """Pool an array of groups × parts × λ × kinds of sum into one value a λ."""
+        total = table.sum(axis=(0, 1))
+        return np.asarray(total[:, SUM] / total[:, COUNT])
+
+    def censored(self, totals: Floats, max_steps: int) -> bool:
+        """Whether the runs that were stopped at `max_steps` spoil the curve."""
+        return bool(totals[:, CENSORED].any())
+
+
+class Lifespan(Estimator):
+    """The mean duration of the SIS runs that die before they reach half the nodes."""
+
+    name, model, axis_label = "lifespan", "SIS", "mean lifespan (steps)"
+    mark = Peak(breadth=1.1)
+    crowded_start = 0.25
+
+    def width(self, n: int) -> float:
+        return min(0.25, 2.4 * n ** (-1 / 2))
+
+    def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
+        # A second peak shows only from a random node, and there early cut-offs keep runs cheap.
+        pilot, far_pilot = super().pilots(experiment, effort)
+        return pilot, pilot if experiment.lone else far_pilot
+
+    def observe(
+        self, experiment: Experiment, net: Network, runs: Records, seed: int, above: Floats
+    ) -> tuple[Floats, Floats]:
+        # At a distance x above take-off, a run that passes some 20/x² nodes hardly ever dies. So
+        # it is called endemic at 100/x², and the wait for half the nodes is saved.
+        early = np.maximum(100 / np.maximum(above, 1e-6) ** 2, 0.02 * net.n)
+        early = np.minimum(early + experiment.rules.first_count, runs["cut_off"])
+        unstarted = runs.copy()
+        runs["cut_off"] = early
+        experiment.run(net, runs, seed)
+        # Where runs that came near their cut-off and died do weigh in the mean, the guess was bad.
+        y = runs["lifespan"] * (runs["status"] != batch.ENDEMIC)
+        _, which = np.unique(runs["lam"], return_inverse=True)
+        near = (runs["size"] > early / 2) & (early < experiment.rules.stop_size)
+        if (bad := (np.bincount(which, y * near) > 0.03 * np.bincount(which, y))[which]).any():
+            unstarted["cut_off"][~bad] = early[~bad]
+            runs[:] = unstarted  # The same seeds, so that no run is picked by its outcome.
+            experiment.run(net, runs, seed)
+        counted = (runs["status"] != batch.ENDEMIC).astype(np.float64)
+        return counted, runs["lifespan"] * counted
+
+    def censored(self, totals: Floats, max_steps: int) -> bool:
+        # A censored run counts with the lifespan that it had reached.
+        return bool((totals[:, CENSORED] * max_steps > 0.05 * totals[:, SUM]).any())
+
+
+class Susceptibility(Estimator):
+    """The fluctuations χ of quasi-stationary SIS. Its effort is counted in steps."""
+
+    name, model, axis_label = "susceptibility", "SIS", "susceptibility χ"
+    mark = Peak(breadth=1.7)
+    needs_static = True
+    effort_name, effort_range = "steps", (1000, limits.MAX_STEPS)
+    unused = ("start", "runs", "max_steps")
+    default_fraction = 0.1
+
+    def check_work(self, experiment: Experiment, effort: int, points: int) -> None:
+        name = f"steps (which mu={experiment.rules.mu:g} sets by default)"
+        checks.integer(name, effort, 1, limits.MAX_STEPS)
+
+    def width(self, n: int) -> float:
+        return min(0.25, 2.4 * n ** (-1 / 2))
+
+    def _relaxation(self, experiment: Experiment) -> float:
+        """Return the steps in which a run forgets its state at the peak, where that is slowest."""
+        return 0.4 * experiment.critical_scale / experiment.rules.mu
+
+    def usual_effort(self, experiment: Experiment, thrift: float) -> int:
+        relaxations = max(500 * thrift, 50 * len(experiment.networks))
+        return math.ceil(relaxations * self._relaxation(experiment))
+
+    def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
+        pilot = min(effort, max(effort // 8, math.ceil(70 * self._relaxation(experiment))))
+        return pilot, pilot // 10
+
+    def simulate(
+        self,
+        experiment: Experiment,
+        net: Network,
+        rng: np.random.Generator,
+        orders: Sequence[Order],
+    ) -> Floats:
+        mu, rows = experiment.rules.mu, []
+        for lam, steps, above in orders:
+            chain = Chain(net, SIS(lam=lam, mu=mu), experiment.rules.first_count, rng)
+            # Above take-off a run settles sooner, and each of its steps costs more.
+            chain.advance(math.ceil(5 / max(1 / self._relaxation(experiment), above * mu / 2)))
+            for part, length in enumerate(
+                np.diff(np.arange(PARTS + 1) * max(steps, PARTS) // PARTS)
+            ):
+                sums = chain.advance(int(length))
+                rows.append([*sums, part == 0, 0, 0, sums[SUM] * mu])
+            experiment.report(1)
+        return np.array(rows).reshape(len(orders), PARTS, -1).swapaxes(0, 1)
+
+    def curve(self, table: Floats) -> Floats:
+        # χ is the fluctuation on one network, so differences between networks must stay out of it.
+        # A short run underestimates it, and the jackknife over the run's parts removes that.
+        whole, parts = table.sum(axis=1, keepdims=True), table.shape[1]
+        debiased = parts * susceptibility(whole) - (parts - 1) * susceptibility(whole - table)
+        return np.asarray(debiased.mean(axis=(0, 1)))
+
+
+class Variability(Estimator):
+    """The standard deviation of the SIR outbreaks' sizes, over their mean."""
+
+    name, model, axis_label = "variability", "SIR", "variability Δ"
+    mark = Peak(breadth=1.5)
+    crowded_start = 0.5
+
+    def width(self, n: int) -> float:
+        return min(0.25, 1.4 * n ** (-1 / 3))
+
+    def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
+        pilot, _ = super().pilots(experiment, effort)
+        return pilot, max(pilot // 16, min(pilot, 64))
+
+    def observe(
+        self, experiment: Experiment, net: Network, runs: Records, seed: int, above: Floats
+    ) -> tuple[Floats, Floats]:
+        experiment.run(net, runs, seed)
+        return np.ones(runs.size), runs["size"].astype(np.float64)
+
+    def curve(self, table: Floats) -> Floats:
+        total = table.sum(axis=(0, 1))
+        return np.asarray(np.sqrt(total[:, SQUARES] * total[:, COUNT] / total[:, SUM] ** 2 - 1))
+
+
+class Reproduction(Estimator):
+    """R, the mean number of SIR cases that an early case causes.
+
+    The first generations still remember the start, so they are left out. Only a run's early cases
+    pass the disease on, which ends it before the susceptible run short or the network ages much.
+    Each of them is followed to its recovery.
+    """
+
+    name, model, axis_label = "reproduction", "SIR", "reproduction number R"
+    mark = Crossing()
+    unused = ("steps", "fraction")
+    first_generation = 3
+    early_periods = 12
+
+    def check(self, **arguments: object) -> int | None:
+        start = arguments.get("start")
+        if start is not None and not (isinstance(start, str) and start == "random"):
+            allowed = "'random' for the reproduction method, which leaves the first generations out"
+            checks.refuse("start", start, allowed)
+        return super().check(**arguments)
+
+    def width(self, n: int) -> float:
+        return 0.15
+
+    def usual_effort(self, experiment: Experiment, thrift: float) -> int:
+        return math.ceil(thrift * 2000)
+
+    def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
+        return min(effort, 1000), 0
+
+    def observe(
+        self, experiment: Experiment, net: Network, runs: Records, seed: int, above: Floats
+    ) -> tuple[Floats, Floats]:
+        parents = round(min(max(math.sqrt(net.n) / 2, 12), 100))
+        steps = math.ceil(self.early_periods / experiment.rules.mu)
+        hits = experiment.run(net, runs, seed, tree=True, parents=parents, parent_steps=steps)
+        hits = hits[np.argsort(hits["run"], kind="stable")]
+        cases, offspring = np.zeros(runs.size), np.zeros(runs.size)
+        nodes = (np.full(net.n, -1), np.zeros(net.n, np.int64))
+        _count_offspring(hits, self.first_generation, parents, steps, *nodes, cases, offspring)
+        return cases, offspring
+
+
+@bare_kernel
+def _count_offspring(
+    hits: Records,
+    first_generation: int,
+    parents: int,
+    parent_steps: int,
+    last_run: Ints,
+    generation: Ints,
+    cases: Floats,
+    offspring: Floats,
+) -> None:
+    """Go through transmissions that are ordered by run, and within it by time."""
+    run, size = -1, 0
+    for hit in hits:
+        source, target = hit["source"], hit["target"]
+        if hit["run"] != run:
+            run, size = hit["run"], 1
+            generation[source] = 0
+        if last_run[target] == run:  # Another contact of the same step came first.
+            continue
+        last_run[target], generation[target] = run, generation[source] + 1
+        size += 1
+        offspring[run] += generation[source] >= first_generation
+        is_parent = size <= parents and hit["step"] <= parent_steps
+        cases[run] += is_parent and generation[target] >= first_generation
+
+
+# The first that fits a model and a network is its default.
+ESTIMATORS = {
+    estimator.name: estimator
+    for estimator in (Susceptibility(), Lifespan(), Variability(), Reproduction())
+}
+
+
+def estimator_for(model: str, method: str | None, static: bool) -> Estimator:
+    checks.choice("model", model, ("SIS", "SIR"))
+    allowed = [
+        name
+        for name, estimator in ESTIMATORS.items()
+        if estimator.model == model and (static or not estimator.needs_static)
+    ]
+    if method is not None and method not in allowed:
+        kind = "static" if static else "growing"
+        options = " or ".join(map(repr, allowed))
+        checks.refuse("method", method, f"{options} for {model} on a {kind} network")
+    return ESTIMATORS[method or allowed[0]]
