@@ -45,3 +45,15 @@ def test_each_cited_equation_is_in_the_book():
     }
     assert cited
     assert {(file, number) for file, number in cited if number not in tagged} == set()
+
+
+def test_each_function_says_what_it_returns_and_has_an_example():
+    functions = [name for name, thing in PUBLIC.items() if inspect.isfunction(thing)]
+    assert functions
+    lacking = [
+        (name, part)
+        for name in functions
+        for part in ("\nReturns:\n", ">>>")
+        if part not in DOCSTRINGS[name]
+    ]
+    assert lacking == []
