@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book lab test lint validate bench paper paper-figures coverage beyond logs figure clean
+.PHONY: book lab test lint validate bench paper paper-figures coverage protocol beyond logs figure clean
 .NOTPARALLEL:
 
 # Execute every chapter and write the book to _build/html.
@@ -35,8 +35,8 @@ bench: .venv/.peers
 	$(BIN)/python tests/benchmark.py
 	$(BIN)/python tests/benchmark_contacts.py
 
-# Remake book/results: the paper's figures, their intervals' coverage, and the studies beyond it.
-paper: paper-figures coverage beyond
+# Remake book/results: the paper's figures, the two checks on them, and the studies beyond it.
+paper: paper-figures coverage protocol beyond
 
 paper-figures: $(READY)
 	$(BIN)/python -m tiebook.studies.paper
@@ -44,6 +44,9 @@ paper-figures: $(READY)
 
 coverage: $(READY)
 	$(BIN)/python -m tiebook.studies.coverage
+
+protocol: $(READY)
+	$(BIN)/python -m tiebook.studies.protocol
 
 beyond: $(READY)
 	$(BIN)/python -m tiebook.studies.beyond

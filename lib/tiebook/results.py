@@ -14,6 +14,7 @@ from tiespread.stats import half_width
 from . import RESULTS
 from .studies import beyond as beyond_study
 from .studies import logs as log_study
+from .studies import protocol as protocol_study
 from .studies.theory import KEY
 
 _sweep = cache(ts.load_sweep)
@@ -26,9 +27,12 @@ def thresholds(number: int) -> pd.DataFrame:
 
 
 def curve(point: pd.Series) -> pd.DataFrame:
-    """Return the curve behind a stored point, with the half-width of each 95% bar as ``reach``."""
+    """Return the curve behind a stored point, with the half-width of each 95% bar as ``reach``.
+
+    Far above the threshold, a λ at which too few runs died for an error bar is left out.
+    """
     rows = _sweep(RESULTS).curves
-    rows = rows[rows["point"] == str(point["point"])]
+    rows = rows[rows["point"] == str(point["point"])].dropna(subset=["value", "error"])
     return rows.assign(reach=half_width(rows["error"], point["networks"]))
 
 
@@ -47,6 +51,11 @@ def paper_points() -> pd.DataFrame:
 def coverage() -> pd.DataFrame:
     """Return how often each estimator's 95% interval held the true peak."""
     return pd.read_csv(RESULTS / "coverage.csv")
+
+
+def protocol() -> pd.DataFrame:
+    """Return the lifespans that the paper's 4,000 runs give: a row a network, a column a ratio."""
+    return pd.read_csv(protocol_study.TABLE).pivot_table("lifespan", "network", "ratio")
 
 
 def logs(path: Path = log_study.TABLE) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from .. import ROOT, results
 from ..page.controls import Slider, explore
 from ..page.display import png, show
 from ..page.style import ABMF, ML, degree_style, figure, points
+from ..studies.paper import REPRODUCTION
 from . import svg
 
 TITLES = {
@@ -67,6 +68,13 @@ def _against_beta(ax: Axes, rows: pd.DataFrame) -> None:
         draw_points(ax, some["beta"] + aside, some, linestyle="-", linewidth=0.6, **look)
 
 
+def _draw_reproduction(ax: Axes) -> None:
+    for degree, some in results.thresholds(REPRODUCTION).query("beta > 0").groupby("mean_degree"):
+        color = degree_style(float(str(degree)))["color"]
+        ax.fill_between(some["beta"], some["low"], some["high"], color=color, alpha=0.3, lw=0)
+    ax.fill_between([], [], color="dimgrey", alpha=0.3, lw=0, label="R = 1")
+
+
 def _against_degree(ax: Axes, rows: pd.DataFrame) -> None:
     first = rows.iloc[0]
     ax.margins(y=0.12)
@@ -105,6 +113,20 @@ def show_figure(number: int, *, alt: str) -> None:
     if (rows["status"] != "peak").any():
         ax.errorbar([], [], fmt="x", color="dimgrey", mew=2, label="no clear peak")
         caption += " A cross above the axis marks a curve with no clear peak, and so no value."
+    if rows["second_ratio"].notna().any():
+        second = rows.dropna(subset="second_ratio")
+        look = degree_style(second["mean_degree"].iloc[0]) | {
+            "label": "second peak",
+            "mfc": "white",
+        }
+        ends = (second["second_low"], second["second_high"])
+        points(ax, second["beta"], second["second_ratio"], *ends, **look)
+        caption += " An open point is a second peak of the same curve."
+    if rows["model"].iloc[0] == "SIR":
+        _draw_reproduction(ax)
+        caption += (
+            " The ribbons are the 95% intervals of the λ at which R = 1, on the same networks."
+        )
     fig.legend(loc="outside lower center", ncols=4, columnspacing=1.2)
     show(fig, caption=caption, alt=alt)
 
@@ -117,7 +139,8 @@ def show_lifespans(*, alt: str) -> None:
     ax.axvline(1, **ML)
     ax.axvline(_abmf_ratio(_law(first), first["beta"]), **ABMF)
     for _, point in rows.iterrows():
-        data, look = results.curve(point), degree_style(point["mean_degree"])
+        # Farther up, hardly a run from the hub dies.
+        data, look = results.curve(point).query("ratio < 1.02"), degree_style(point["mean_degree"])
         low, high = data["value"] - data["reach"], data["value"] + data["reach"]
         points(ax, data["ratio"], data["value"], low, high, ls="-", lw=1, **look)
     ax.set(xlabel=_LAMBDA_LABEL, ylabel=_CURVE_LABELS["lifespan"], ylim=(0, None))
@@ -130,6 +153,10 @@ def _finding(status: str, ratio: float, low: float, high: float) -> str:
     if status != "peak":
         return f"No threshold: {status}."
     return f"Peak at {ratio:.3f}, with a 95% interval of {low:.3f} to {high:.3f}."
+
+
+def _bands(point: pd.Series) -> list[tuple[float, float]]:
+    return [(point["low"], point["high"]), (point["second_low"], point["second_high"])]
 
 
 def explore_curves(*numbers: int) -> None:
@@ -145,8 +172,7 @@ def explore_curves(*numbers: int) -> None:
         point, look = rows.iloc[0], degree_style(degree, static=static)
         return svg.peak(
             results.curve(point),
-            low=point["low"],
-            high=point["high"],
+            bands=_bands(point),
             abmf=_abmf_ratio(_law(point), beta),
             color=look["color"],
             titles=(
@@ -163,7 +189,7 @@ def explore_curves(*numbers: int) -> None:
         number=Slider("the paper's figure", numbers),
         degree=Slider("mean degree ⟨k⟩" if static else "age, as ⟨k⟩₀", degrees),
         beta=Slider("memory β", sorted(set(every["beta"])), start=1),
-        caption=f"The stored curve behind each point of {which}, with 95% bars. The band is the "
+        caption=f"The stored curve behind each point of {which}, with 95% bars. A band is a "
         "peak's interval. The solid line is the ABMF threshold, and the dotted one the memoryless.",
         alt="The simulated curve against λ for the chosen point, with its peak shaded.",
     )
@@ -176,16 +202,15 @@ def draw_found(ax: Axes, found: ts.Threshold, net: ts.Network) -> None:
     ax.axvline(ts.abmf_threshold(net.activities, net.memory) / found.memoryless, **ABMF)
     ax.axvline(1, **ML)
     ax.set(xlabel=_LAMBDA_LABEL, ylabel=_CURVE_LABELS[found.method], ylim=(0, None))
-    # The search's first trials lie far below the peak.
-    ax.set_xlim(
-        left=min(found.curve.lam[found.curve.fitted][0] / found.mu / found.memoryless, 1) - 0.22
-    )
-    ax.legend(loc="upper left", frameon=True, framealpha=1, edgecolor="none")
+    ax.set_ylim(top=1.35 * found.curve.value[found.curve.fitted].max())
+    # The whole curve reaches far beyond the peak.
+    fitted = found.curve.lam[found.curve.fitted] / found.mu / found.memoryless
+    ax.set_xlim(min(fitted[0], 1) - 0.25, max(fitted[-1], 1) + 0.15)
+    ax.legend(loc="upper left", ncols=2, frameon=True, framealpha=1, edgecolor="none")
 
 
 def describe(found: ts.Threshold) -> str:
-    unit = found.memoryless
-    return _finding(found.status, found.ratio, found.low / unit, found.high / unit)
+    return _finding(found.status, found.ratio, found.ratio_low, found.ratio_high)
 
 
 def main() -> None:

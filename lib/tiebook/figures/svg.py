@@ -1,6 +1,7 @@
 """A curve with its peak, as a small SVG: a hundred of them cost less than one Matplotlib frame."""
 
 import math
+from collections.abc import Iterable
 from html import escape
 
 import numpy as np
@@ -37,14 +38,13 @@ def notice(words: str) -> str:
 def peak(
     curve: pd.DataFrame,
     *,
-    low: float,
-    high: float,
+    bands: Iterable[tuple[float, float]],
     abmf: float,
     color: str,
     titles: tuple[str, str],
     ylabel: str,
 ) -> str:
-    """Draw the columns ratio, value and reach, over a band from low to high, if any."""
+    """Draw the columns ratio, value and reach, over the bands that are not NaN."""
     curve = curve.dropna(subset="value")
     ratio, value = curve["ratio"].to_numpy(), curve["value"].to_numpy()
     reach = np.nan_to_num(curve["reach"].to_numpy(), posinf=0)
@@ -71,7 +71,7 @@ def peak(
         if tick <= top:
             label = _text(_LEFT - 7, y(tick) + 4, f"{tick:g}", "end")
             parts += [_path(f"M{_LEFT} {y(tick)}h-4"), label]
-    if not math.isnan(low):
+    for low, high in (band for band in bands if not math.isnan(band[0])):
         band = f"M{x(low)} {_TOP}V{_BOTTOM}H{x(high)}V{_TOP}z"
         parts.append(f'<path d="{band}" fill="{color}" opacity="0.25"/>')
     parts.append(_path(f"M{x(abmf)} {_TOP}V{_BOTTOM}", extra='stroke-width="1.5"'))

@@ -1,11 +1,14 @@
-"""The tables of the chapter on what holds."""
-
-from collections.abc import Iterable
+"""The tables and figures of the chapter on what holds."""
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
+from tiespread.stats import half_width
+
+from .. import results
 from ..page.display import table
+from ..page.style import ABMF, GREY, INK, degree_style, figure, points
 
 SERIES = {
     3: "static SIS",
@@ -13,6 +16,7 @@ SERIES = {
     6: "SIS, hub",
     7: "SIR, random",
     8: "SIR, hub",
+    9: "SIR, R = 1",
 }
 
 
@@ -39,7 +43,31 @@ def show_grid(
     table(grid.rename_axis(columns=None))
 
 
-def show_claims(claims: Iterable[tuple[str, str, str, str]]) -> None:
-    """Show each claim with our figure, the verdict, and any change under the other update order."""
-    rows = [(*claim[:3], claim[3] or "same") for claim in claims]
-    table(pd.DataFrame(rows, columns=["claim", "our figure", "verdict", "other order"]))
+def two_peaks(young: pd.Series, control: pd.Series, maxima: pd.Series) -> Figure:
+    """Draw a whole lifespan curve with single networks' maxima, and its chance to be endemic."""
+    fig, (left, right) = figure(2, height=3.9)
+    curve, look = results.curve(young).query("ratio > 0.7"), degree_style(young["mean_degree"])
+    look |= {"label": None, "linestyle": "-", "linewidth": 0.8}
+    ends = (curve["value"] - curve["reach"], curve["value"] + curve["reach"])
+    points(left, curve["ratio"], curve["value"], *ends, **look)
+    for band in (young[["low", "high"]], young[["second_low", "second_high"]]):
+        left.axvspan(*band, color=look["color"], alpha=0.2, linewidth=0)
+    left.axvline(young["abmf"], **ABMF)
+    stacked = maxima.groupby(maxima).cumcount()
+    left.plot(maxima, 102 + 2 * stacked, "s", color=INK, ms=3, label="one network's maximum")
+    left.set(xlabel="λ / memoryless threshold", ylabel="lifespan L (steps)", ylim=(100, 182))
+    left.legend(
+        loc="upper right", ncols=2, frameon=True, framealpha=1, edgecolor="none", fontsize=9
+    )
+
+    for point, color, label in ((young, look["color"], "young"), (control, GREY, "no memory")):
+        curve = results.curve(point)
+        reach = 100 * half_width(curve["endemic_error"], point["networks"])
+        share = 100 * curve["endemic"]
+        style = look | {"color": color, "label": label}
+        points(right, curve["ratio"] / point["abmf"], share, share - reach, share + reach, **style)
+    right.axvline(1, **ABMF | {"label": None})
+    right.set(xlabel="λ / ABMF threshold", ylabel="runs that become endemic (%)")
+    right.set(xlim=(0.85, 1.08), ylim=(0, 4))
+    right.legend(loc="upper left")
+    return fig

@@ -21,7 +21,7 @@ from .. import RESULTS, ROOT
 from .resumable import resumed
 
 SEEDS = 400
-_REFERENCE_NETWORKS = 600
+_REFERENCE_NETWORKS = 500
 _BLOCKS = 20
 _FOLDER = ROOT / ".pieces" / "coverage"
 

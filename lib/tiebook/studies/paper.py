@@ -26,14 +26,14 @@ WIDEST = {"SIS": 0.01, "SIR": 0.02}
 def growing(model: str, start: str, beta: float, degree: float) -> ts.Point:
     # Young networks with strong memory differ most from one another, and cost least to grow.
     networks = {6: 32, 20: 16}.get(int(degree), 8) if beta >= 1 else 8
+    if model == "SIS" and beta >= 1.4:
+        # Here their hubs, which shelter the infection, differ too much for fewer.
+        networks = {6: 64, 20: 48, 50: 24}.get(int(degree), 8)
     # Random starts are cheap, and need far more than the paper's runs to show a peak.
     runs = 32_000 if start == "random" else 4_000
     if (model, start, degree) == ("SIS", "random", 6) and beta >= 1.8:
         # This peak is a bump of a few percent, which 32 networks do not tell from flat.
         networks, runs = 192, 768_000
-    if (model, start) == ("SIS", "most_active"):
-        # With strong memory, the hubs of young networks differ too much for fewer.
-        networks = {6: 64, 20: 48, 50: 32}.get(int(degree), 8) if beta >= 1.4 else networks
     return ts.Point(
         model=model,
         start=start,

@@ -23,9 +23,7 @@ NOTHING_LARGE = "no large outbreaks"
 _ATTEMPTS = 4
 _MOST_AT_ONCE = 3  # The factor by which a measurement is extended at a time.
 _OFF_CENTRE = 0.6  # The share of the half-span beyond which a bracket has missed.
-_NETWORKS_DIFFER = (
-    1.6  # By chance alone, eight groups spread this far past their noise 1 time in 25.
-)
+_NETWORKS_DIFFER = 2  # By chance, eight groups spread this far past their noise 1 time in 100.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +41,7 @@ class Measurement:
 
 
 def measure(estimator: Estimator, pilot: Sampler, plan: Plan, bracket: Bracket) -> Measurement:
-    """Measure a bracket. One that is misplaced, too narrow or too wide only serves to place the next."""
+    """Measure a bracket. One that proves a poor choice only serves to place the next."""
     for attempts_left in reversed(range(_ATTEMPTS)):
         # Nothing was picked if the bracket is all of a user's own grid.
         unpicked = plan.grid is not None and len(bracket.lams) == plan.grid.size

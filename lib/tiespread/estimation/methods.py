@@ -131,9 +131,10 @@ class Lifespan(Estimator):
         _, which = np.unique(runs["lam"], return_inverse=True)
         near = (runs["size"] > early / 2) & (early < experiment.rules.stop_size)
         if (bad := (np.bincount(which, y * near) > 0.03 * np.bincount(which, y))[which]).any():
-            unstarted["cut_off"][~bad] = early[~bad]
-            runs[:] = unstarted  # The same seeds, so that no run is picked by its outcome.
-            experiment.run(net, runs, seed)
+            # The same seeds, so that no run is picked by its outcome. The others stop at once.
+            unstarted["cut_off"][~bad] = 1
+            experiment.run(net, unstarted, seed)
+            runs[bad] = unstarted[bad]
         counted = (runs["status"] != batch.ENDEMIC).astype(np.float64)
         return counted, runs["lifespan"] * counted
 
@@ -164,11 +165,11 @@ class Susceptibility(Estimator):
         return 0.4 * experiment.critical_scale / experiment.rules.mu
 
     def usual_effort(self, experiment: Experiment, thrift: float) -> int:
-        relaxations = max(500 * thrift, 50 * len(experiment.networks))
+        relaxations = max(320 * thrift, 25 * len(experiment.networks))
         return math.ceil(relaxations * self._relaxation(experiment))
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
-        pilot = min(effort, max(effort // 8, math.ceil(70 * self._relaxation(experiment))))
+        pilot = min(effort, max(effort // 8, math.ceil(50 * self._relaxation(experiment))))
         return pilot, pilot // 10
 
     def simulate(
@@ -181,8 +182,10 @@ class Susceptibility(Estimator):
         mu, rows = experiment.rules.mu, []
         for lam, steps, above in orders:
             chain = Chain(net, SIS(lam=lam, mu=mu), experiment.rules.first_count, rng)
-            # Above take-off a run settles sooner, and each of its steps costs more.
-            chain.advance(math.ceil(5 / max(1 / self._relaxation(experiment), above * mu / 2)))
+            # Above take-off a run settles sooner, and each of its steps costs more. A pilot's
+            # short run need not settle fully.
+            relaxation = 1 / max(1 / self._relaxation(experiment), above * mu / 2)
+            chain.advance(math.ceil(min(max(steps / 2, 2 * relaxation), 5 * relaxation)))
             for part, length in enumerate(
                 np.diff(np.arange(PARTS + 1) * max(steps, PARTS) // PARTS)
             ):

@@ -29,7 +29,7 @@ _SURE = 3  # Standard errors by which two pilot points must differ.
 _CONTRAST = 5.5  # A bracket's ends lie at least this many of a point's errors below its top.
 _MAX_DROP = 0.5
 _NEAR = 6  # The peak at take-off is sought within this many widths of it.
-_TRUSTED = 16  # A pilot may fix a measurement of up to this many times its own effort.
+_TRUSTED = 12  # A pilot may fix a measurement of up to this many times its own effort.
 # Curves fall more gently below their peak. A fit reaches at most this much farther there than
 # above, and the reverse.
 _LONGER_BELOW, _LONGER_ABOVE = 1.4, 1.1
@@ -177,17 +177,18 @@ class Peak:
             near = distance <= max(1.2 * span, np.sort(distance)[_BRACKET.size - 1])
             hill = np.array(lams)[near].tolist()
             fit, most = fit_peak(sample.only(near)), plan.most_effort(sampler, hill)
-            bracket = self.design(plan, most, sample.only(near), fit)
+            trusted = min(most, max(_TRUSTED * pilot, plan.effort))
+            bracket = self.design(plan, trusted, sample.only(near), fit)
 
             # Five even points are enough for the next round, and are reused where they exist.
             even = np.minimum(middle + span * _BRACKET, 0)
             tried = np.array(sorted(sampler.sums))
             gaps = np.abs(even[:, None] - np.log(tried))
             missing = gaps.min(axis=1) > 0.35 * span
-            placed = fit.sloping and abs(fit.place) < 0.8 and fit.noise_margin < 0.6 * span
+            placed = fit.sloping and abs(fit.place) < 0.8 and fit.noise_margin < span
             if missing.any():
                 wanted = _lams(even[missing])
-            elif sample.x[top] == 0 or bracket.effort <= (_TRUSTED if placed else 4) * pilot:
+            elif placed or sample.x[top] == 0 or 3 * pilot > most / 2:
                 break
             else:
                 pilot, wanted = 3 * pilot, tried[gaps.argmin(axis=1)].tolist()
