@@ -7,6 +7,7 @@ import pytest
 import tiespread as ts
 from tiebook import RESULTS, results
 from tiebook.studies import canaries, paper
+from tiespread.estimation.methods import ESTIMATORS
 from tiespread.sweeps.point import VERSIONS, point_id
 
 CANARIES = json.loads((RESULTS / "canaries.json").read_text(encoding="utf-8"))
@@ -63,9 +64,21 @@ def test_intervals_are_narrow_and_only_peaks_have_values(stored):
     assert ((table["high"] - table["ratio"]) <= table["model"].map(paper.WIDEST))[peaks].all()
 
 
-def test_intervals_cover_as_often_as_the_book_says():
-    # Short of the nominal 95%, for the reasons in the chapter on what holds.
+def test_95_percent_means_95_percent():
     coverage = results.coverage()
-    share = coverage["covered"] / coverage["seeds"]
-    assert (share >= 0.84).all() and share.mean() == pytest.approx(0.9, abs=0.005)
-    assert (share[coverage["method"] == "lifespan"] >= 0.93).all()
+    assert (coverage["seeds"] >= 400).all()
+    assert (coverage["covered"] / coverage["seeds"] >= 0.92).all()
+    assert coverage["covered"].sum() / coverage["seeds"].sum() >= 0.935
+    assert set(coverage["method"]) == set(ESTIMATORS)
+    assert (coverage["n"] == 10_000).any() and (coverage["networks"] == 1).any()
+
+
+def test_r_is_one_at_the_memoryless_threshold():
+    (control,) = results.thresholds(paper.REPRODUCTION).query("beta == 0").itertuples()
+    assert 0.995 <= control.low <= control.high <= 1.005
+
+
+def test_curves_reach_both_sides_of_their_peaks(stored):
+    spans = stored.curves.groupby("point")["ratio"].agg(["min", "max"])
+    table = stored.thresholds.join(spans, on="point", how="inner").query("status == 'peak'")
+    assert (table["min"] < 0.9 * table["ratio"]).all() and (table["max"] > 1.02 * table["ratio"]).all()

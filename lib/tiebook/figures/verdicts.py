@@ -71,3 +71,14 @@ def two_peaks(young: pd.Series, control: pd.Series, maxima: pd.Series) -> Figure
     right.set(xlim=(0.85, 1.08), ylim=(0, 4))
     right.legend(loc="upper left")
     return fig
+
+
+def show_claims(claims: pd.DataFrame) -> None:
+    """Show each claim once, and the other update order's verdict only where it differs."""
+    table(
+        claims.assign(
+            claim=claims["claim"].mask(claims["claim"].duplicated(), ""),
+            difference=[written(*found, signed=True) for found in claims["difference"]],
+            **{"other order": claims["other order"].mask(claims["other order"] == claims["verdict"], "")},
+        )
+    )
