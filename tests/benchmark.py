@@ -96,6 +96,26 @@ def small_networks() -> None:
             )
 
 
+def sir_estimators() -> None:
+    print("| SIR, 8 networks | method | threshold | CPU, s | CPU for ±0.01, s | share |")
+    print("|---|---|---|---|---|---|")
+    for beta, degree in ((1, 20), (0.2, 6)):
+        memory, slowest = ts.Memory(beta=beta), None
+        activities = [LAW.sample(N, seed=seed) for seed in range(8)]
+        nets = [ts.grow(a, memory, mean_degree=degree, seed=k) for k, a in enumerate(activities)]
+        for method in ("variability", "reproduction"):
+            search = partial(ts.simulated_threshold, model="SIR", mu=MU, method=method, seed=2)
+            search(grown(1, 4, 100))
+            seconds, found = timed(partial(search, nets, precision=0.01), 1)
+            margin = found.ratio_high - found.ratio
+            scaled = seconds * (margin / 0.01) ** 2
+            slowest = slowest or scaled
+            print(
+                f"| β = {beta}, ⟨k⟩₀ = {degree} | {method} | {found.ratio:.3f} ± {margin:.4f} "
+                f"| {seconds:.1f} | {scaled:.1f} | 1/{slowest / scaled:.0f} |"
+            )
+
+
 def first_use() -> None:
     readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
     example = readme.split("```python\n")[1].split("```")[0]
@@ -237,7 +257,15 @@ def against_peers() -> None:
             print(f"| {name} | {prevalence:.3f} | {each * 1e6:.2f} | {each / ours:.1f}× |")
 
 
-PARTS = (against_the_loop, small_networks, first_use, size_and_memory, bytes_a_tie, against_peers)
+PARTS = (
+    against_the_loop,
+    small_networks,
+    sir_estimators,
+    first_use,
+    size_and_memory,
+    bytes_a_tie,
+    against_peers,
+)
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

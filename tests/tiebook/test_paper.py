@@ -81,4 +81,6 @@ def test_r_is_one_at_the_memoryless_threshold():
 def test_curves_reach_both_sides_of_their_peaks(stored):
     spans = stored.curves.groupby("point")["ratio"].agg(["min", "max"])
     table = stored.thresholds.join(spans, on="point", how="inner").query("status == 'peak'")
-    assert (table["min"] < 0.9 * table["ratio"]).all() and (table["max"] > 1.02 * table["ratio"]).all()
+    assert (table["min"] < 0.9 * table["ratio"]).all() and (
+        table["max"] > 1.02 * table["ratio"]
+    ).all()

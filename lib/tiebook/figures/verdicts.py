@@ -79,6 +79,10 @@ def show_claims(claims: pd.DataFrame) -> None:
         claims.assign(
             claim=claims["claim"].mask(claims["claim"].duplicated(), ""),
             difference=[written(*found, signed=True) for found in claims["difference"]],
-            **{"other order": claims["other order"].mask(claims["other order"] == claims["verdict"], "")},
+            **{
+                "other order": claims["other order"].mask(
+                    claims["other order"] == claims["verdict"], ""
+                )
+            },
         )
     )

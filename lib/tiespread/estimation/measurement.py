@@ -10,8 +10,8 @@ import numpy as np
 
 from .fit import Fit
 from .methods import Estimator
+from .plan import Bracket, Plan
 from .sampling import Sampler
-from .search import Bracket, Plan
 
 PEAK = "peak"
 AT_EDGE = "edge of range"
@@ -22,6 +22,8 @@ NOTHING_LARGE = "no large outbreaks"
 
 _ATTEMPTS = 4
 _MOST_AT_ONCE = 3  # The factor by which a measurement is extended at a time.
+_OVERSHOOT = 1.4  # An extension aims this far past the effort that seems enough, to be the last.
+_MOST_BIAS = 0.7  # A bracket whose bias may be more than this share of the margin is too wide.
 _OFF_CENTRE = 0.6  # The share of the half-span beyond which a bracket has missed.
 _NETWORKS_DIFFER = 2  # By chance, eight groups spread this far past their noise 1 time in 100.
 
@@ -102,7 +104,7 @@ def _effort_factor(fit: Fit, plan: Plan) -> float:
 def _missed(fit: Fit, plan: Plan, bracket: Bracket) -> bool:
     if fit.sloping and (abs(fit.place) > _OFF_CENTRE or not fit.clear):
         return fit.place < 0 or bracket.lams[-1] < 1
-    return plan.margin is not None and _shortfall(fit.bias, fit, plan) > 0.7
+    return plan.margin is not None and _shortfall(fit.bias, fit, plan) > _MOST_BIAS
 
 
 def _more_effort(found: Measurement, fit: Fit, plan: Plan, effort: int, most: float) -> int:
@@ -115,7 +117,7 @@ def _more_effort(found: Measurement, fit: Fit, plan: Plan, effort: int, most: fl
         noise = _shortfall(fit.noise_margin, fit, plan)
         factor = 1.0 if noise <= 1 else 1.3 * noise**2
     elif _shortfall(fit.margin, fit, plan) > 1:
-        factor = 1.4 * max(_effort_factor(fit, plan), 1)
+        factor = _OVERSHOOT * max(_effort_factor(fit, plan), 1)
     else:
         factor = 1.0
     more = math.ceil(effort * min(factor, _MOST_AT_ONCE))

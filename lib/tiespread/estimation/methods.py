@@ -18,6 +18,12 @@ from .experiment import Experiment
 from .sampling import CENSORED, COUNT, PARTS, SQUARES, SUM, Order
 from .search import Crossing, Peak
 
+# At a distance x in ln λ above take-off, an SIS run that has passed some 20/x² nodes hardly ever
+# dies. So it is called endemic at this many over x², but not before this share of the nodes.
+_EARLY_CUT_OFF, _EARLIEST_SHARE = 100, 0.02
+# That guess was bad if the runs that died past half their cut-off hold this share of all lifespan.
+_NEAR_CUT_OFF = 0.03
+
 
 class Estimator:
     """A way to find a threshold. The defaults suit one that counts separate outbreaks.
@@ -119,18 +125,16 @@ class Lifespan(Estimator):
     def observe(
         self, experiment: Experiment, net: Network, runs: Records, seed: int, above: Floats
     ) -> tuple[Floats, Floats]:
-        # At a distance x above take-off, a run that passes some 20/x² nodes hardly ever dies. So
-        # it is called endemic at 100/x², and the wait for half the nodes is saved.
-        early = np.maximum(100 / np.maximum(above, 1e-6) ** 2, 0.02 * net.n)
+        early = np.maximum(_EARLY_CUT_OFF / np.maximum(above, 1e-6) ** 2, _EARLIEST_SHARE * net.n)
         early = np.minimum(early + experiment.rules.first_count, runs["cut_off"])
         unstarted = runs.copy()
         runs["cut_off"] = early
         experiment.run(net, runs, seed)
-        # Where runs that came near their cut-off and died do weigh in the mean, the guess was bad.
         y = runs["lifespan"] * (runs["status"] != batch.ENDEMIC)
         _, which = np.unique(runs["lam"], return_inverse=True)
         near = (runs["size"] > early / 2) & (early < experiment.rules.stop_size)
-        if (bad := (np.bincount(which, y * near) > 0.03 * np.bincount(which, y))[which]).any():
+        bad = (np.bincount(which, y * near) > _NEAR_CUT_OFF * np.bincount(which, y))[which]
+        if bad.any():
             # The same seeds, so that no run is picked by its outcome. The others stop at once.
             unstarted["cut_off"][~bad] = 1
             experiment.run(net, unstarted, seed)

@@ -20,8 +20,8 @@ from ..threads import worker_count
 from .experiment import Experiment
 from .measurement import NOTHING_LARGE, PEAK, Measurement, measure
 from .methods import Estimator, estimator_for
+from .plan import Plan
 from .sampling import CENSORED, COUNT, ENDEMIC, RUNS, Sampler
-from .search import Plan
 from .threshold import Curve, Threshold
 
 # Raise this whenever a seed gives another threshold from the same engine: stored results depend

@@ -12,8 +12,8 @@ import solvable
 from tiespread.estimation import simulated
 from tiespread.estimation.fit import Sample, fit_peak
 from tiespread.estimation.methods import ESTIMATORS, Estimator
+from tiespread.estimation.plan import Plan
 from tiespread.estimation.sampling import COUNT, PARTS, RUNS, SUM, Sampler
-from tiespread.estimation.search import Plan
 
 UNIT = 0.3  # The λ at which the ratio is 1.
 # name: (method, n, curve, the reach in ln λ over which it is solved)

@@ -18,6 +18,7 @@ from distributed import Client, LocalCluster
 import tiespread as ts
 from tiespread.sweeps import point as point_module
 from tiespread.sweeps import runner
+from tiespread.sweeps.pieces import FORMAT_VERSION
 
 BASE = ts.Point(model="SIR", beta=1, mean_degree=6, n=300, networks=4, runs=6000)
 GRID = [
@@ -63,6 +64,13 @@ def test_a_row_can_be_remade_from_its_record(finished):
     assert (row.beta, row.runs, row.networks, row.ratio) == (1, 6000, 4, found.ratio)
 
 
+def test_a_row_gives_its_threshold_as_a_ratio_and_as_lambda(finished):
+    table = finished[0].thresholds
+    unit = (table["mu"] * table["memoryless"]).to_numpy()[:, None]
+    lams = table[["lam_low", "lam", "lam_high"]].to_numpy()
+    assert lams == pytest.approx(table[["low", "ratio", "high"]].to_numpy() * unit, nan_ok=True)
+
+
 def test_stored_results_open_whole_and_are_reused(finished, folder, computed):
     opened = ts.load_sweep(folder)
     assert_same(opened, finished[0])
@@ -72,8 +80,12 @@ def test_stored_results_open_whole_and_are_reused(finished, folder, computed):
     assert not computed
 
 
-def test_format_1_still_opens():
-    opened = ts.load_sweep(Path(__file__).with_name("format_1"))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_format_still_opens(version):
+    folder = Path(__file__).with_name(f"format_{version}")
+    opened = ts.load_sweep(folder)
+    assert opened.record["format_version"] == version
+    pd.testing.assert_frame_equal(opened.thresholds, pd.read_csv(folder / "thresholds.csv"))
     assert opened.thresholds[["model", "n", "status"]].to_numpy().tolist() == [["SIR", 300, "peak"]]
     assert opened.curves["fitted"].sum() == 5 and len(opened.record["points"]) == 1
 
