@@ -27,7 +27,7 @@ def test_the_search_finds_the_memoryless_threshold(model, method, mu):
 
 def test_the_susceptibility_peaks_just_above_the_threshold_of_a_complete_graph():
     net = ts.effective_network(np.full(300, 0.01), ts.Memory(beta=0), mean_degree=299)
-    found = ts.simulated_threshold(net, "SIS", mu=0.002, seed=1, precision=0.008)
+    found = ts.simulated_threshold(net, "SIS", mu=0.002, steps=4_000_000, precision=0.008, seed=1)
     exact = top_of(lambda ratio: complete_graph_susceptibility(ratio, 300), 1, 1.25)
     assert found.method == "susceptibility" and found.ratio_high - found.ratio <= 0.008
     assert found.ratio == pytest.approx(exact, abs=0.012)
@@ -36,7 +36,7 @@ def test_the_susceptibility_peaks_just_above_the_threshold_of_a_complete_graph()
 def test_the_reproduction_number_is_one_at_the_exact_threshold():
     net = ts.grow(LAW.sample(50_000, seed=0), ts.Memory(beta=0), steps=0)
     found = ts.simulated_threshold(
-        net, "SIR", mu=0.015, method="reproduction", precision=0.003, seed=1
+        net, "SIR", mu=0.015, method="reproduction", runs=20_000, precision=0.003, seed=1
     )
     assert found.ratio == pytest.approx(1, abs=0.005) and found.ratio_high - found.ratio <= 0.003
 
