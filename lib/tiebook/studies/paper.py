@@ -29,6 +29,8 @@ def growing(model: str, start: str, beta: float, degree: float) -> ts.Point:
     if model == "SIS" and beta >= 1.4:
         # Here their hubs, which shelter the infection, differ too much for fewer.
         networks = {6: 64, 20: 48, 50: 24}.get(int(degree), 8)
+    if (model, start, beta, degree) == ("SIR", "most_active", 1.8, 120):
+        networks = 16  # With 8, their spread keeps the interval wider than allowed.
     # Random starts are cheap, and need far more than the paper's runs to show a peak.
     runs = 32_000 if start == "random" else 4_000
     if (model, start, degree) == ("SIS", "random", 6) and beta >= 1.8:
