@@ -53,8 +53,8 @@ def lab(context, tmp_path):
 
 
 def test_chapter_runs_and_its_widget_recomputes(lab):
-    idle = lab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")
-    idle.wait_for()
+    # The notebook's own indicator reads "idle" before there is a kernel, and a click is then lost.
+    lab.locator("#jp-main-statusbar").get_by_text(re.compile(r"Python 3.* \| Idle")).wait_for()
     lab.get_by_role("menuitem", name="Run", exact=True).click()
     lab.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     outputs = lab.locator(".jp-OutputArea-output")

@@ -73,8 +73,8 @@ def grid() -> Iterator[tuple[int, ts.Point]]:
                 yield figure, growing(model, start, beta, degree)
     for beta, degree in [(0, 0), *itertools.product(BETAS[:-1], DEGREES)]:
         point = growing("SIR", "random", beta, degree)
-        precision = 0.005 if beta else 0.0025
-        yield REPRODUCTION, replace(point, method="reproduction", runs=None, precision=precision)
+        runs, precision = (None, 0.005) if beta else (400_000, 0.0025)
+        yield REPRODUCTION, replace(point, method="reproduction", runs=runs, precision=precision)
     for degree in DEGREES:
         yield 4, growing("SIS", "most_active", LIFESPAN_BETA, degree)
     for beta in BETAS:
