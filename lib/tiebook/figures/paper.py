@@ -115,10 +115,8 @@ def show_figure(number: int, *, alt: str) -> None:
         caption += " A cross above the axis marks a curve with no clear peak, and so no value."
     if rows["second_ratio"].notna().any():
         second = rows.dropna(subset="second_ratio")
-        look = degree_style(second["mean_degree"].iloc[0]) | {
-            "label": "second peak",
-            "mfc": "white",
-        }
+        look = degree_style(second["mean_degree"].iloc[0])
+        look.update(label="second peak", mfc="white")
         ends = (second["second_low"], second["second_high"])
         points(ax, second["beta"], second["second_ratio"], *ends, **look)
         caption += " An open point is a second peak of the same curve."

@@ -1,5 +1,7 @@
 """The tables and figures of the chapter on what holds."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -64,7 +66,7 @@ def two_peaks(young: pd.Series, control: pd.Series, maxima: pd.Series) -> Figure
         curve = results.curve(point)
         reach = 100 * half_width(curve["endemic_error"], point["networks"])
         share = 100 * curve["endemic"]
-        style = look | {"color": color, "label": label}
+        style: dict[str, Any] = look | {"color": color, "label": label}
         points(right, curve["ratio"] / point["abmf"], share, share - reach, share + reach, **style)
     right.axvline(1, **ABMF | {"label": None})
     right.set(xlabel="λ / ABMF threshold", ylabel="runs that become endemic (%)")

@@ -36,7 +36,8 @@ def main() -> None:
     key = ["protocol", RUNS, RATIOS.tolist()]
     curves = pd.DataFrame(resumed(ROOT / ".pieces" / "protocol", key, lifespans, NETWORKS))
     curves.columns = pd.Index(RATIOS, name="ratio")
-    table = curves.rename_axis("network").stack().rename("lifespan").reset_index()
+    table = curves.rename_axis("network").stack().reset_index()
+    table.columns = pd.Index(["network", "ratio", "lifespan"])
     table.to_csv(TABLE, index=False, float_format="%.5g", lineterminator="\n")
 
 
