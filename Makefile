@@ -16,9 +16,11 @@ book: $(READY)
 lab: $(READY)
 	$(BIN)/jupyter lab book
 
-# Everything that CI checks.
+# Everything that CI checks. The library's tests and the book's run side by side.
 test: lint book
-	$(BIN)/pytest --nbmake
+	$(BIN)/pytest tests --ignore tests/book & library=$$!; \
+	$(BIN)/pytest --nbmake tests/book book; book=$$?; \
+	wait $$library && exit $$book
 
 lint: $(READY)
 	$(BIN)/ruff check .
