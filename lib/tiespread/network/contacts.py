@@ -12,7 +12,7 @@ from ..compiled import bare_kernel, prefetch
 from ..stats import room_for
 from .forecast import check_links
 from .graph import Network, forecast_of, rows_of, traits_of
-from .growth import Growth
+from .growth import Growth, sorted_keys
 from .kernels import Int32s, Records, Rows
 
 
@@ -94,8 +94,9 @@ class ContactStream:
         # Sorting whole numbers is many times quicker than argsort. They keep 40 bits or so of the
         # leg's length, and then a node's own order.
         bits = time.size.bit_length()
-        keys = ((time - self.steps) * (2.0 ** (62 - bits) / (end - self.steps))).astype(np.int64)
-        order = np.sort(keys << bits | np.arange(time.size)) & (1 << bits) - 1
+        top = 2 ** (62 - bits)
+        keys = ((time - self.steps) * (top / (end - self.steps))).astype(np.int64)
+        order = sorted_keys(keys << bits | np.arange(time.size), top + 1, bits) & (1 << bits) - 1
         return np.maximum.accumulate(time[order]), np.concatenate(nodes)[order]
 
 

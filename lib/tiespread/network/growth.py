@@ -10,6 +10,7 @@ from . import kernels
 from .kernels import Int32s, Records, Rows, Traits
 
 NO_GOAL = 2**62
+_FEW_LINKS = 2**25  # Up to here, spare room in the rows costs at most 270 MB.
 
 
 def packed_rows(edges: Ints, degrees: Ints) -> Rows:
@@ -23,6 +24,17 @@ def _empty_rows(room: Ints, degree: kernels.Int32s) -> Rows:
     start = np.zeros(room.size + 1, np.int64)
     np.cumsum(room, out=start[1:])
     return Rows(start, degree, np.empty(start[-1], np.int32))
+
+
+def sorted_keys(keys: Ints, top: int, shift: int) -> Ints:
+    """Sort keys value << shift | index, whose values spread evenly below `top`, and indices rise.
+
+    On some processors NumPy takes ten times as long.
+    """
+    dropped = (top // (keys.size + 1)).bit_length()
+    ordered = np.empty_like(keys)
+    kernels.bucket_sort(keys, shift + dropped, np.zeros((top >> dropped) + 2, np.int32), ordered)
+    return ordered
 
 
 class Growth:
@@ -60,9 +72,7 @@ class Growth:
         """Return step << shift | node for each success of chance[node], sorted."""
         attempts = np.empty(room_for(expected), np.int64)
         count = kernels.draw_attempts(chance, steps, self.shift, self.rng, attempts)
-        attempts = attempts[:count]
-        attempts.sort()
-        return attempts
+        return sorted_keys(attempts[:count], steps, self.shift)
 
     def _several_attempts(self, steps: int) -> Ints:
         """Draw the activations with a new contact, which is their first such, then the others."""
@@ -117,7 +127,8 @@ class Growth:
         old = self.rows
         if (degree > old.start[1:] - old.start[:-1]).any():
             # Moving the rows is slow, so a known goal gets most of its room early.
-            ahead = 4 / 3 if until_links == NO_GOAL else 1.25 * until_links / self.link_count
+            ahead = 2 if self.link_count < _FEW_LINKS else 4 / 3
+            ahead = ahead if until_links == NO_GOAL else 1.25 * until_links / self.link_count
             room = (degree * min(max(ahead, 1.25), 6) + 8).astype(np.int64)
             self.rows = _empty_rows(room, old.degree.copy())
             kernels.copy_rows(old, self.rows)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Floats, Ints
-from ..compiled import bare_kernel, inlined, prefetch
+from ..compiled import at, bare_kernel, inlined, prefetch
 
 Int32s = NDArray[np.int32]
 Records = NDArray[Any]
@@ -104,6 +104,24 @@ def draw_attempts(
 
 
 @bare_kernel
+def bucket_sort(keys: Ints, shift: int, ends: Int32s, ordered: Ints) -> None:
+    """Deal keys into buckets by their bits from `shift` up, and then sort within each bucket."""
+    for key in keys:
+        ends[at((key >> shift) + 1)] += 1
+    for bucket in range(1, ends.size):
+        ends[bucket] += ends[bucket - 1]
+    for key in keys:
+        ordered[at(ends[at(key >> shift)])] = key
+        ends[at(key >> shift)] += 1
+    for index in range(1, ordered.size):
+        key, place = ordered[index], index
+        while place and ordered[at(place - 1)] > key:
+            ordered[at(place)] = ordered[at(place - 1)]
+            place -= 1
+        ordered[at(place)] = key
+
+
+@bare_kernel
 def mark_pairs(rows: Rows, pairs: Pairs) -> None:
     n = rows.degree.size
     for i in range(n):
@@ -182,6 +200,8 @@ def make_links(
             prefetch(pairs, _pair(pairs, n, i, j)[0])
             prefetch(degree, j)
             prefetch(latest, j)
+            prefetch(bound, i)
+            prefetch(degree, i)
             i, j = attempts[end] & node_mask, picks[end]
             if attempts[end] != attempts[own]:  # A node's attempts of one step are adjacent.
                 own, taken = end, 0
