@@ -9,7 +9,7 @@ def _rates(ratio, n, top):
     return ratio * sick * (n - sick) / (n - 1), sick
 
 
-def complete_graph_susceptibility(ratio, n):
+def complete_graph_law(ratio, n):
     """The quasi-stationary law is the slowest mode, which inverse iteration finds."""
     up, sick = _rates(ratio, n, n)
     bands = np.array([np.r_[0, -sick[1:]], up + sick + 1e-9, np.r_[-up[:-1], 0]])
@@ -17,6 +17,11 @@ def complete_graph_susceptibility(ratio, n):
     for _ in range(60):
         law = linalg.solve_banded((1, 1), bands, law)
         law /= law.sum()
+    return law
+
+
+def complete_graph_susceptibility(ratio, n):
+    law, sick = complete_graph_law(ratio, n), np.arange(1.0, n + 1)
     return law @ sick**2 / (law @ sick) - law @ sick
 
 

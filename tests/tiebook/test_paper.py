@@ -8,12 +8,10 @@ import tiespread as ts
 from tiebook import RESULTS, results
 from tiebook.studies import bursts, canaries, paper, several_contacts
 from tiespread.estimation.methods import ESTIMATORS
-from tiespread.sweeps.point import VERSIONS, point_id
+from tiespread.sweeps.point import point_id, versions
 
 CANARIES = json.loads((RESULTS / "canaries.json").read_text(encoding="utf-8"))
-STALE = "The numbers changed: raise ENGINE_VERSION or ESTIMATOR_VERSION, then run `make paper`."
-OUTDATED = pytest.mark.xfail(strict=True, reason="the static points are from estimator version 1")
-NETWORKS = ["growing", pytest.param("static", marks=OUTDATED)]
+STALE = "The numbers changed: raise ENGINE_VERSION or a method's version; run `make paper`."
 
 
 @pytest.fixture(scope="module")
@@ -27,16 +25,15 @@ def test_todays_engine_repeats_the_canaries(case):
 
 
 def test_everything_was_made_by_todays_versions(stored):
-    coverage = results.coverage()
-    for name, version in VERSIONS.items():
+    for name, version in versions().items():
         assert CANARIES[name] == stored.record[name] == version
-        assert (coverage[name] == version).all()
+    for row in [*results.coverage().to_dict("records"), *results.protection().to_dict("records")]:
+        assert versions(row["method"]).items() <= row.items()
 
 
-@pytest.mark.parametrize("network", NETWORKS)
-def test_the_stored_points_are_the_grid(stored, network):
-    simulated = stored.thresholds.query("network == @network")
-    wanted = sorted((figure, point_id(p)) for figure, p in paper.grid() if p.network == network)
+def test_the_stored_points_are_the_grid(stored):
+    simulated = stored.thresholds.query("figure != 1")
+    wanted = sorted((figure, point_id(p)) for figure, p in paper.grid())
     assert sorted(zip(simulated["figure"], simulated["point"], strict=True)) == wanted
 
 
@@ -85,10 +82,9 @@ def test_r_is_one_at_the_memoryless_threshold():
     assert 0.995 <= control.low <= control.high <= 1.005
 
 
-@pytest.mark.parametrize("network", NETWORKS)
-def test_curves_reach_both_sides_of_their_peaks(stored, network):
+def test_curves_reach_both_sides_of_their_peaks(stored):
     spans = stored.curves.groupby("point")["ratio"].agg(["min", "max"])
-    table = stored.thresholds.join(spans, on="point", how="inner").query("network == @network")
+    table = stored.thresholds.join(spans, on="point", how="inner")
     assert (table["min"] < 0.9 * table["ratio"]).all() and (
         table["max"] > 1.02 * table["ratio"]
     ).all()
@@ -103,7 +99,3 @@ def test_curves_reach_both_sides_of_their_peaks(stored, network):
 )
 def test_the_stored_open_ends_are_their_studies(study, grid):
     assert ts.load_sweep(study.FOLDER).thresholds["point"].tolist() == list(map(point_id, grid()))
-
-
-def test_the_stored_protection_is_from_todays_versions():
-    assert results.protection()[list(VERSIONS)].drop_duplicates().to_dict("records") == [VERSIONS]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import tiespread as ts
-from tiespread.sweeps.point import VERSIONS
+from tiespread.sweeps.point import versions
 
 _ACTIVITIES = np.geomspace(0.02, 0.9, 60).round(4).tolist()
 _CASES: list[dict[str, Any]] = [
@@ -44,5 +44,5 @@ def tallies(activities: list[float], case: dict[str, Any]) -> dict[str, Any]:
 
 def write_canaries(path: Path) -> None:
     cases = [case | {"tallies": tallies(_ACTIVITIES, case)} for case in _CASES]
-    stored = {"format_version": 1, **VERSIONS, "activities": _ACTIVITIES, "cases": cases}
+    stored = {"format_version": 1, **versions(), "activities": _ACTIVITIES, "cases": cases}
     path.write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")

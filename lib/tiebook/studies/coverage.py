@@ -15,7 +15,7 @@ import pandas as pd
 import tiespread as ts
 from tiespread.checks import Floats
 from tiespread.stats import half_width, jackknife, standard_error
-from tiespread.sweeps.point import VERSIONS, point_networks
+from tiespread.sweeps.point import point_networks, versions
 
 from .. import RESULTS, ROOT
 from .resumable import resumed
@@ -126,7 +126,7 @@ def _row(case: Case) -> dict[str, Any]:
     }
     row |= {
         "start": case.point.start or "fraction",
-        **VERSIONS,
+        **versions(case.point.method),
         "reference": float(truth),
         "reference_margin": float(truth_margin),
         "seeds": SEEDS,

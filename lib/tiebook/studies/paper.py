@@ -55,6 +55,8 @@ def static(beta: float, degree: float, n: int, networks: int, precision: float =
         mean_degree=degree,
         n=n,
         networks=networks,
+        # The usual effort, even at its largest, leaves small networks short of the precision.
+        steps=2_000_000 if n < 10_000 else None,
         precision=precision,
     )
 
@@ -78,10 +80,11 @@ def grid() -> Iterator[tuple[int, ts.Point]]:
     for degree in DEGREES:
         yield 4, growing("SIS", "most_active", LIFESPAN_BETA, degree)
     for beta in BETAS:
-        for degree, networks in ((6, 32 if beta < 1 else 64), (20, 16), (100, 8)):
+        # Sparse networks differ so much that the paper's 32 leave the interval too wide.
+        for degree, networks in ((6, 48 if beta < 1 else 96), (20, 16), (100, 8)):
             yield 3, static(beta, degree, 50_000, networks)
     for degree in (6, 10, 20, 50, 100, 200, 500, 1000, 2000):
-        yield 2, static(1, degree, 10_000, 32 if degree <= 20 else 8, 0.006)
+        yield 2, static(1, degree, 10_000, {6: 96, 10: 64, 20: 32}.get(degree, 8), 0.006)
     for n in (500, 1000, 2000, 4000):
         yield CONTROLS, static(0, n - 1, n, 8, 0.006)
     for n in (2500, 40_000):

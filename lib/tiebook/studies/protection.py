@@ -8,7 +8,7 @@ import pandas as pd
 
 import tiespread as ts
 from tiespread.simulation.protection import STRATEGIES
-from tiespread.sweeps.point import VERSIONS, point_networks
+from tiespread.sweeps.point import point_networks, versions
 
 from .. import RESULTS, ROOT
 from .resumable import resumed
@@ -52,7 +52,7 @@ def _place(index: int) -> list[dict[str, Any]]:
         rows += [_row(nets, strategy, share, "reproduction") for share in shares]
         if (beta, degree) in PEAKS:
             rows.append(_row(nets, strategy, 0.1, "variability"))
-    return [{"beta": beta, "mean_degree": degree} | row | VERSIONS for row in rows]
+    return [{"beta": beta, "mean_degree": degree} | row | versions(row["method"]) for row in rows]
 
 
 def main() -> None:

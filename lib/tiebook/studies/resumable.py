@@ -7,7 +7,7 @@ from typing import Any
 
 from tiespread.progress import progress_bar
 from tiespread.sweeps.pieces import read_piece, write_piece
-from tiespread.sweeps.point import VERSIONS, digest
+from tiespread.sweeps.point import digest, versions
 from tiespread.threads import map_on_threads, worker_count
 
 
@@ -16,7 +16,7 @@ def resumed(folder: Path, key: list[Any], work: Callable[[int], Any], count: int
     folder.mkdir(parents=True, exist_ok=True)
 
     def kept(index: int) -> Any:
-        name = digest([key, index, VERSIONS])[:16]
+        name = digest([key, index, versions()])[:16]
         if (piece := read_piece(folder, name)) is None:
             began = time.thread_time()
             piece = {"point": name, "result": work(index)}

@@ -11,10 +11,10 @@ from ..compiled import bare_kernel
 from ..network.kernels import Records
 from ..simulation import batch
 from ..simulation.engines import check_work
-from ..simulation.quasi_stationary import Chain, susceptibility
+from ..simulation.quasi_stationary import Chain, equal_blocks, susceptibility
 from ..simulation.scene import Scene, busyness
 from .experiment import Experiment
-from .sampling import CENSORED, COUNT, PARTS, RUNS, SQUARES, SUM, Order
+from .sampling import CENSORED, COUNT, PARTS, RUNS, SQUARES, SUM, Chains, Order
 from .search import Crossing, Peak
 
 # At a distance x in ln λ above take-off, an SIS run that has passed some 20/x² nodes hardly ever
@@ -22,6 +22,8 @@ from .search import Crossing, Peak
 _EARLY_CUT_OFF, _EARLIEST_SHARE = 100, 0.02
 # That guess was bad if the runs that died past half their cut-off hold this share of all lifespan.
 _NEAR_CUT_OFF = 0.03
+# In relaxation times. A shorter quasi-stationary run misses much of χ.
+_SHORTEST_CHAIN = 8
 
 
 def _allowed_share(experiment: Experiment) -> float:
@@ -39,6 +41,9 @@ class Estimator:
     model: str
     axis_label: str
     mark: Peak | Crossing
+    # Once a seed gives another threshold from the same engine, put this above every method's.
+    # Stored results depend on it.
+    version = 2
     needs_chain = False
     effort_name = "runs"
     effort_range = (16, limits.MAX_RUNS)
@@ -83,6 +88,7 @@ class Estimator:
         scene: Scene,
         rng: np.random.Generator,
         orders: Sequence[Order],
+        chains: Chains,
     ) -> Floats:
         """Return one group's sums, as parts × λ × kinds of sum."""
         which = np.repeat(np.arange(len(orders)), [order.effort for order in orders])
@@ -164,7 +170,8 @@ class Susceptibility(Estimator):
     """The fluctuations χ of quasi-stationary SIS. Its effort is counted in steps."""
 
     name, model, axis_label = "susceptibility", "SIS", "susceptibility χ"
-    mark = Peak(breadth=1.7)
+    mark = Peak(breadth=1.3)
+    version = 3
     needs_chain = True
     effort_name, effort_range = "steps", (1000, limits.MAX_STEPS)
     unused = ("start", "runs", "max_steps")
@@ -186,8 +193,9 @@ class Susceptibility(Estimator):
         return math.ceil(relaxations * self._relaxation(experiment))
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
-        pilot = min(effort, max(effort // 8, math.ceil(50 * self._relaxation(experiment))))
-        return pilot, pilot // 10
+        shortest = _SHORTEST_CHAIN * self._relaxation(experiment) * len(experiment.groups)
+        pilot = min(effort, max(effort // 8, math.ceil(shortest)))
+        return pilot, pilot // 20
 
     def simulate(
         self,
@@ -195,19 +203,19 @@ class Susceptibility(Estimator):
         scene: Scene,
         rng: np.random.Generator,
         orders: Sequence[Order],
+        chains: Chains,
     ) -> Floats:
         mu, rows = experiment.rules.mu, []
         for lam, steps, above in orders:
-            chain = Chain(scene, lam, rng)
-            # Above take-off a run settles sooner, and each of its steps costs more. A pilot's
-            # short run need not settle fully.
-            relaxation = 1 / max(1 / self._relaxation(experiment), above * mu / 2)
-            chain.advance(math.ceil(min(max(steps / 2, 2 * relaxation), 5 * relaxation)))
-            for part, length in enumerate(
-                np.diff(np.arange(PARTS + 1) * max(steps, PARTS) // PARTS)
-            ):
-                sums = chain.advance(int(length))
-                rows.append([*sums, part == 0, 0, 0, sums[SUM] * mu])
+            # Above take-off a run settles sooner, and each of its steps costs more.
+            relaxation = 1 / max(1 / self._relaxation(experiment), above * mu / 3)
+            burn_in = math.ceil(min(max(steps / 5, 2 * relaxation), 5 * relaxation))
+            if new := lam not in chains:
+                chains[lam] = Chain(scene, lam, rng)
+                steps = max(steps, math.ceil(_SHORTEST_CHAIN * relaxation))
+            blocks = chains[lam].advance([burn_in * new, *equal_blocks(max(steps, PARTS), PARTS)])
+            for part, sums in enumerate(blocks[1:, :3]):
+                rows.append([*sums, new and part == 0, 0, 0, sums[SUM] * mu])
             experiment.report(1)
         return np.array(rows).reshape(len(orders), PARTS, -1).swapaxes(0, 1)
 

@@ -1,6 +1,7 @@
 """Gather a curve's sums at given λ, in groups and parts that can each be left out."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..simulation.engines import workers_that_fit
+from ..simulation.quasi_stationary import Chain
 from ..simulation.scene import Scene
 from ..stats import jackknife, standard_error
 from ..threads import map_on_threads
@@ -20,6 +22,9 @@ from .fit import Sample
 PARTS = 8
 # What a part keeps. The first three are the sums of 1, y and y², for the y that a method measures.
 COUNT, SUM, SQUARES, RUNS, CENSORED, ENDEMIC, INFECTIONS = range(7)
+
+# One group's quasi-stationary runs by their λ, which a later top-up continues.
+Chains = dict[float, Chain]
 
 
 class Order(NamedTuple):
@@ -39,14 +44,15 @@ class Sampler:
     """
 
     experiment: Experiment
-    simulate: Callable[[Experiment, Scene, np.random.Generator, Sequence[Order]], Floats]
+    simulate: Callable[[Experiment, Scene, np.random.Generator, Sequence[Order], Chains], Floats]
     curve: Callable[[Floats], Floats]
     take_off: float = math.inf
     sums: dict[float, Floats] = field(default_factory=dict)
     effort: dict[float, int] = field(default_factory=dict)
+    chains: dict[int, Chains] = field(default_factory=lambda: defaultdict(dict))
 
     def fresh(self) -> "Sampler":
-        return replace(self, sums={}, effort={})
+        return replace(self, sums={}, effort={}, chains=defaultdict(dict))
 
     def joined(self, closer: "Sampler") -> "Sampler":
         """Return this curve with another's points in place of its own, over the other's range."""
@@ -65,9 +71,10 @@ class Sampler:
         ]
         if not orders:
             return
+        rngs = experiment.rng.spawn(len(groups))
         found = map_on_threads(
-            lambda task: self.simulate(experiment, *task, orders),
-            zip(groups, experiment.rng.spawn(len(groups)), strict=True),
+            lambda g: self.simulate(experiment, groups[g], rngs[g], orders, self.chains[g]),
+            range(len(groups)),
             workers_that_fit(groups[0], experiment.workers),
         )
         for (lam, effort, _), sums in zip(orders, np.moveaxis(np.array(found), 2, 0), strict=True):

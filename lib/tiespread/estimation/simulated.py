@@ -30,10 +30,6 @@ from .plan import Plan
 from .sampling import CENSORED, COUNT, ENDEMIC, RUNS, Sampler
 from .threshold import Curve, Threshold
 
-# Raise this whenever a seed gives another threshold from the same engine: stored results depend
-# on it.
-ESTIMATOR_VERSION = 2
-
 _PAPERS_N = 50_000
 _USUAL_ON_A_LOG = 0.1
 _FEW_PEOPLE = 10_000
@@ -99,8 +95,8 @@ def simulated_threshold(
         precision: The wanted half-width of the interval, in units of the memoryless threshold.
             Unless ``runs`` or ``steps`` is given, it is 0.01 for SIS and 0.02 for SIR, and wider
             by (50,000/N)^(1/3) on smaller networks. The effort stops at 40 times the least, or at
-            1.5·10⁹ infections, and ``notes`` then says so. On a log the unit is a rough first
-            estimate of the threshold itself, and the default is 0.1.
+            1.5·10⁹ infections on one set of five λ, and ``notes`` then says so. On a log the unit
+            is a rough first estimate of the threshold itself, and the default is 0.1.
         max_steps: Censor a run after this many steps; see ``outbreaks``.
         max_time: The same on a log.
         seed: The same seed gives the same result, for any number of workers.

@@ -18,7 +18,7 @@ from . import kernels
 from .batch import ALIVE, RECORD, Ledger, Rules, first_pool, more_records
 from .kernels import Scratch, Settings
 
-# Raise this whenever a seed gives other numbers than before: stored results depend on it.
+# Raise this whenever a seed gives other outbreaks than before: stored results depend on it.
 ENGINE_VERSION = 1
 
 _SAVED_WORDS = 2**26

@@ -499,29 +499,31 @@ def stay_alive(
 ) -> int:
     """Run SIS on a static leg to step `until`; return how often it died.
 
-    A dead run takes up a state drawn from `past`, which holds a sample of its own recent states.
+    A dead run takes up one of its own states from the later half of its life so far. A shorter
+    memory holds too few states, and traps the run among small ones. A longer one recalls the start.
+    `past` is a ring, and the run's `saved` counts the states that were put there.
     """
-    tally, interval = scratch.tally[0], leg.steps
-    deaths = 0
+    tally, interval, slots = scratch.tally[0], leg.steps, past_counts.size
+    tally["seed"], deaths = run["seed"], 0
     if run["lifespan"] == 0:
-        tally["seed"] = run["seed"]
         _begin(scratch, run, pool, first_count)
     while run["lifespan"] < until and not scratch.stop[0]:
-        # The sample widens as the run goes on, so that the starting state is soon forgotten.
         age = int(run["lifespan"])
-        samples = age // interval
-        held = min(1 + samples // 16, past_counts.size)
-        if age % interval == 0:
-            slot = held - 1 if past_counts[held - 1] == 0 else int(uniform(tally) * held)
-            past_counts[slot] = run["infected"]
-            _copy(scratch.infected, past[slot], run["infected"])
-        steps = min((samples + 1) * interval, until) - age
+        intervals = age // interval
+        # An old run keeps its states ever less often, so that the ring still spans half its life.
+        if age % (interval * (1 + 2 * intervals // (3 * slots))) == 0:
+            past_counts[run["saved"] % slots] = run["infected"]
+            _copy(scratch.infected, past[run["saved"] % slots], run["infected"])
+            run["saved"] += 1
+        steps = min((intervals + 1) * interval, until) - age
         _spread(Leg(steps, *leg[1:]), settings, scratch, run)
         if run["status"] == EXTINCT:
             deaths += 1
-            slot = int(uniform(tally) * held)
+            back = int(uniform(tally) * min((run["saved"] + 1) // 2, slots))
+            slot = (run["saved"] - 1 - back) % slots
             run["status"], run["infected"] = ALIVE, past_counts[slot]
             _copy(past[slot], scratch.infected, run["infected"])
         else:
             _copy(scratch.carried, scratch.infected, run["infected"])
+    run["seed"] = tally["seed"]
     return deaths

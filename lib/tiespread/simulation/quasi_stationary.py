@@ -1,16 +1,19 @@
 """Quasi-stationary SIS: a run that dies carries on from one of its own earlier states."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks, limits
-from ..checks import Floats, Seed
+from ..checks import Floats, Ints, Seed
 from ..model import SIS
 from ..network import Network
 from ..network.future import Future
+from ..network.kernels import Int32s
 from ..progress import progress_bar
 from ..stats import standard_error
 from ..threads import map_on_threads, raise_if_stopped
@@ -18,6 +21,7 @@ from . import batch, event, kernels
 from .scene import Scene, scene_of
 
 _PAST_STATES = 200
+_KEPT_NODES = 2**18
 _BLOCKS = 20
 
 
@@ -52,39 +56,65 @@ class QuasiStationary:
 
 
 class Chain:
-    """One quasi-stationary run, which can be continued. Use it on the thread that made it."""
+    """One quasi-stationary run, which can be continued. In between it holds little memory."""
 
     def __init__(self, scene: Scene, lam: float, rng: np.random.Generator) -> None:
-        network = scene.where
-        assert isinstance(network, Network)
-        rules = replace(scene.rules, top_lam=lam, moments=True, stop_size=network.n + 1)
-        self._first = (batch.first_pool(rules, network.n), rules.first_count)
-        self._settings = event.settings_of(network, rules)
-        interval = math.ceil(min(8 / rules.mu, event.longest_leg(network, self._settings)))
-        self._leg = Future(network, 0).next_leg(interval)
-        self._leg.nodes["until"][rules.immune] = kernels.IMMUNE
-        self._scratch = event.fitted(event.new_scratch(network.n), self._leg, self._settings)
+        assert isinstance(scene.where, Network)
+        self._network = scene.where
+        self._rules = replace(scene.rules, top_lam=lam, moments=True, stop_size=scene.where.n + 1)
         self._run = batch.new_runs([lam], rng)[0]
-        self._past = np.empty((min(_PAST_STATES, 2**28 // network.n), network.n), np.int32)
-        self._counts = np.zeros(len(self._past), np.int64)
-        self.restarts = 0
+        self._infected = self._ever = np.empty(0, np.int32)
+        self._past: list[Int32s] = []
 
-    def advance(self, steps: int) -> Floats:
-        """Return the steps, and the sums over them of the number infected and of its square."""
-        tally = self._scratch.tally[0]
-        tally["sum"] = tally["squares"] = 0
-        self.restarts += kernels.stay_alive(
-            self._leg,
-            self._settings,
-            self._scratch,
-            self._run,
-            *self._first,
-            int(self._run["lifespan"]) + steps,
-            self._past,
-            self._counts,
-        )
-        raise_if_stopped()
-        return np.array([steps, tally["sum"], tally["squares"]], np.float64)
+    def advance(
+        self, blocks: Sequence[int], report: Callable[[int], object] = lambda steps: None
+    ) -> Floats:
+        """Return for each block its steps, their sums of n and n² infected, and the restarts."""
+        network, rules, run, n = self._network, self._rules, self._run, self._network.n
+        settings = event.settings_of(network, rules)
+        interval = math.ceil(min(8 / rules.mu, event.longest_leg(network, settings)))
+        leg = Future(network, 0).next_leg(interval)
+        leg.nodes["until"][rules.immune] = kernels.IMMUNE
+        scratch = event.fitted(event.new_scratch(n), leg, settings)
+        scratch.infected[: self._infected.size] = self._infected
+        scratch.ever[: self._ever.size] = self._ever
+        first = (batch.first_pool(rules, n), rules.first_count)
+        past, tally, rows = self._ring(), scratch.tally[0], []
+        for steps in blocks:
+            tally["sum"] = tally["squares"] = 0
+            until = int(run["lifespan"]) + steps
+            restarts = kernels.stay_alive(leg, settings, scratch, run, *first, until, *past)
+            raise_if_stopped()
+            rows.append([steps, tally["sum"], tally["squares"], restarts])
+            report(steps)
+        self._infected, self._ever = scratch.infected[: run["infected"]].copy(), scratch.ever
+        self._keep(*past)
+        return np.array(rows, np.float64)
+
+    def _ring(self) -> tuple[Int32s, Ints]:
+        n = self._network.n
+        states = np.empty((min(_PAST_STATES, 2**28 // n), n), np.int32)
+        counts = np.zeros(len(states), np.int64)
+        for slot, state in zip(self._recalled(len(states)), self._past, strict=True):
+            states[slot, : state.size], counts[slot] = state, state.size
+        return states, counts
+
+    def _keep(self, states: Int32s, counts: Ints) -> None:
+        slots = self._recalled(len(states))
+        # A run with states this large does not die, so it can do with fewer.
+        kept = slots[: 1 + np.searchsorted(np.cumsum(counts[slots]), _KEPT_NODES)]
+        self._past = [states[slot, : counts[slot]].copy() for slot in kept]
+        if kept.size < slots.size:
+            self._run["saved"] = 2 * kept.size
+
+    def _recalled(self, slots: int) -> Ints:
+        """Return the slots from which a dead run may restart, the latest first."""
+        saved = int(self._run["saved"])
+        return (saved - 1 - np.arange(min((saved + 1) // 2, slots))) % slots
+
+
+def equal_blocks(steps: int, count: int) -> list[int]:
+    return list(np.diff(np.arange(count + 1) * steps // count).tolist())
 
 
 def susceptibility(sums: Floats) -> Floats:
@@ -139,17 +169,10 @@ def quasi_stationary(
         checks.refuse("network.m", network.m, "1 here; scan gives the prevalence for any m")
     scene = scene_of(network, model, fraction=fraction, immune=immune)
 
-    def work(rng: np.random.Generator) -> tuple[Floats, int]:
-        chain = Chain(scene, model.lam, rng)
-        with progress_bar(burn_in + steps, "quasi-stationary", progress) as bar:
-            bar.update(chain.advance(burn_in)[0])
-            chain.restarts, blocks = 0, []
-            for length in np.diff(np.arange(_BLOCKS + 1) * steps // _BLOCKS):
-                blocks.append(chain.advance(int(length)))
-                bar.update(length)
-        return np.array(blocks), chain.restarts
-
-    ((blocks, restarts),) = map_on_threads(work, [checks.generator(seed)], workers=1)
+    chain, lengths = Chain(scene, model.lam, checks.generator(seed)), equal_blocks(steps, _BLOCKS)
+    with progress_bar(burn_in + steps, "quasi-stationary", progress) as bar:
+        advance = partial(chain.advance, report=bar.update)
+        blocks = map_on_threads(advance, [[burn_in, *lengths]], workers=1)[0][1:]
     total = blocks.sum(axis=0)
     others = total - blocks
     return QuasiStationary(
@@ -159,5 +182,5 @@ def quasi_stationary(
         susceptibility=float(susceptibility(total)),
         susceptibility_error=float(standard_error(susceptibility(others))),
         steps=steps,
-        restarts=restarts,
+        restarts=int(total[3]),
     )

@@ -15,8 +15,8 @@ from .. import checks, limits
 from ..bursts import Bursts, checked_bursts, fingerprint
 from ..checks import Floats
 from ..estimation import Threshold, simulated_threshold
-from ..estimation.methods import estimator_for
-from ..estimation.simulated import ESTIMATOR_VERSION, checked_grid
+from ..estimation.methods import ESTIMATORS, estimator_for
+from ..estimation.simulated import checked_grid
 from ..model import Memory, PowerLaw, recovery_probability
 from ..network import Network, effective_network, grow
 from ..network.forecast import check_links
@@ -24,7 +24,6 @@ from ..simulation.event import ENGINE_VERSION
 from ..threads import map_on_threads, raise_if_stopped, stop_flag
 from .provenance import provenance
 
-VERSIONS = {"engine_version": ENGINE_VERSION, "estimator_version": ESTIMATOR_VERSION}
 _NETWORK_FIELDS = ("network", "n", "nu", "eps", "beta", "c", "mean_degree", "seed")
 # Every id and seed depends on these. Never add to them: see `_identity`.
 _FIRST_FIELDS = {*_NETWORK_FIELDS, "model", "start", "method", "mu", "networks"}
@@ -139,10 +138,17 @@ def _identity(point: Point) -> dict[str, Any]:
     return identity
 
 
+def versions(method: str | None = None) -> dict[str, int]:
+    """Return the versions behind a method's numbers; with no method, the newest."""
+    estimators = ESTIMATORS.values() if method is None else [ESTIMATORS[method]]
+    newest = max(estimator.version for estimator in estimators)
+    return {"engine_version": ENGINE_VERSION, "estimator_version": newest}
+
+
 def point_id(point: Point) -> str:
     """Return a name that changes with anything that could change the point's numbers."""
     # The letter keeps spreadsheets from reading the name as a number.
-    return "p" + digest([_identity(point), VERSIONS])[:15]
+    return "p" + digest([_identity(point), versions(point.method)])[:15]
 
 
 def point_seeds(point: Point) -> dict[str, int]:
@@ -217,7 +223,7 @@ def failed_piece(point: Point, error: BaseException) -> dict[str, Any]:
         "parameters": _identity(point),
         "seeds": point_seeds(point),
         "cpu_seconds": 0.0,
-        "made_with": VERSIONS | provenance(),
+        "made_with": versions(point.method) | provenance(),
         "error": f"{type(error).__name__}: {error}",
     }
 
@@ -240,7 +246,7 @@ def _compute(point: Point) -> dict[str, Any]:
         "parameters": _identity(point),
         "seeds": point_seeds(point),
         "cpu_seconds": round(time.thread_time() - began, 2),
-        "made_with": VERSIONS | provenance(),
+        "made_with": versions(point.method) | provenance(),
         "age": float(np.mean([network.age for network in networks])),
         "threshold": _numbers(found),
         "second": None if found.second is None else _numbers(found.second),

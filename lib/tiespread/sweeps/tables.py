@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..files import drafted, make_writable_folder, set_aside
 from .pieces import FORMAT_VERSION, check_format
-from .point import VERSIONS, digest
+from .point import digest, versions
 
 _SHOWN = ("model", "network", "start", "method", "n", "nu", "eps", "beta", "c", "mu", "mean_degree")
 _SHOWN_IF_SET = {"m": 1, "bursts": math.nan, "activities": math.nan}
@@ -214,7 +214,7 @@ def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
     seconds = round(sum(entry["cpu_seconds"] for entry in points.values()), 1)
     record = {
         "format_version": FORMAT_VERSION,
-        **VERSIONS,
+        **versions(),
         "cpu_seconds": seconds,
         "points": points,
     }

@@ -49,7 +49,7 @@ def search(method, width, log_curve, *, noise, seed, spread=0.0, margin=None):
         grows_large=lambda _: True,
     )
 
-    def simulate(_, shift, rng, orders):
+    def simulate(_, shift, rng, orders, chains):
         lams, runs, _ = np.transpose(orders)
         sums = np.zeros((PARTS, len(orders), 7))
         sums[..., COUNT] = sums[..., RUNS] = runs / PARTS

@@ -21,8 +21,8 @@ class LaterPoint(ts.Point):
 @pytest.mark.parametrize("kind", [ts.Point, LaterPoint])
 def test_a_released_point_keeps_its_id_and_seeds(kind, monkeypatch):
     record = json.loads((Path(__file__).with_name("format_1") / "record.json").read_text())
-    for name in point_module.VERSIONS:
-        monkeypatch.setitem(point_module.VERSIONS, name, record[name])
+    released = {name: record[name] for name in point_module.versions()}
+    monkeypatch.setattr(point_module, "versions", lambda _: released)
     ((name, stored),) = record["points"].items()
     point = kind(**stored["parameters"])
     assert (point_id(point), point_seeds(point)) == (name, stored["seeds"])

@@ -93,9 +93,18 @@ def test_every_format_still_opens(version):
 def test_other_parameters_or_another_engine_are_never_reused(folder, computed, monkeypatch):
     changed = [replace(BASE, seed=1), replace(BASE, mu=0.01), replace(BASE, runs=500)]
     ts.sweep(changed, folder, workers=1)
-    monkeypatch.setitem(point_module.VERSIONS, "engine_version", -1)
+    monkeypatch.setattr(point_module, "ENGINE_VERSION", -1)
     ts.sweep([BASE], folder)
     assert computed == [*changed, BASE]
+
+
+def test_a_methods_new_version_outdates_its_own_points_alone(folder, computed, monkeypatch):
+    monkeypatch.setattr(point_module.ESTIMATORS["lifespan"], "version", 99)
+    ts.sweep([BASE], folder)
+    assert computed == []
+    monkeypatch.setattr(point_module.ESTIMATORS[BASE.method], "version", 100)
+    (entry,) = ts.sweep([BASE], folder).record["points"].values()
+    assert computed == [BASE] and entry["made_with"]["estimator_version"] == 100
 
 
 @pytest.mark.parametrize(
