@@ -139,7 +139,8 @@ def quasi_stationary(
         network: A static network with m = 1.
         model: ``SIS(...)``.
         steps: The steps to average over, from 20 to 10¹⁰. The errors hold when a twentieth of
-            them is longer than the run's fluctuations, which are slowest at the threshold.
+            them is longer than the run's fluctuations, which are slowest at the threshold. Below
+            it, a run of only some tens of such fluctuations comes out low, by up to a tenth.
         burn_in: The steps to discard first; by default a quarter of ``steps``.
         fraction: The share of nodes infected at first.
         immune: The indices of nodes that are never infected.
