@@ -37,8 +37,8 @@ def test_sparse_static_peak_moves_a_long_way_with_the_size():
     assert ratios(2).loc[1, 6] == ratios(2).loc[1].max() > ratios(3).loc[1, 6] + NEAR
 
 
-def test_sparse_static_network_mostly_lies_below_the_theory():
-    assert (above_abmf(3)[6] < 0).mean() > 0.5
+def test_sparse_static_network_lies_below_the_theory():
+    assert (above_abmf(3)[6] < 0).all()
 
 
 @pytest.mark.parametrize("figure", [5, 6, 7, 8])

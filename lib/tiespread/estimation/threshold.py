@@ -28,7 +28,7 @@ class Curve(ReadOnlyArrays):
         steps: For χ, the steps averaged over, and otherwise 0.
         censored: The runs stopped at the step limit. They count with what they had reached.
         fitted: Whether the point was used to place the peak. Most others are the search's, and
-            have fewer runs.
+            have fewer runs. For χ their runs are also shorter, and lie somewhat low below the peak.
         endemic: For the lifespan, the share of runs that became endemic, and otherwise 0.
         endemic_error: Its standard error.
     """

@@ -18,8 +18,15 @@ assert all(slope_over_asymptote(b) > 1.1 for b in degrees), "the slope is over 1
 
 assert (abs(column("gap", old)) < 0.02).all(), "⟨k⟩ = 100 is close to ABMF at every β"
 assert (column("gap", "figure == 3 and mean_degree == 6") < -MARGIN).all(), "⟨k⟩ = 6 is below it"
-at_6, at_10, *higher = column("ratio", "figure == 2")
-assert at_10 < min(at_6, np.mean(higher[2:])), "the rise is from ⟨k⟩ = 10, but not from 6"
+at_6, *denser = column("gap", "figure == 2")
+assert at_6 > max(denser), "at N = 10,000 the point at 6 is the highest"
+rise, reach = minus(
+    gap("figure == 2 and mean_degree >= 100"), gap("figure == 2 and mean_degree in (10, 20)")
+)
+assert reach < rise[0] < MARGIN - reach, "the rise from 10 is slight"
+at_6, at_20, at_100 = column("gap", "figure == 3").reshape(-1, 3).T
+assert (at_100 - np.minimum(at_6, at_20) > MARGIN).all(), "at N = 50,000 it is clear"
+assert (at_20[-3:] < at_6[-3:]).all(), "with strong memory it starts at 20"
 
 arrived = "mean_degree == 120 and beta >= 1"
 assert (abs(column("gap", f"figure in (5, 6) and {arrived}")) < MARGIN).all(), "SIS has arrived"
