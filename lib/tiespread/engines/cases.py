@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support.checks import Floats, Int32s, Ints, Records
-from ..support.compiled import at, inlined
+from ..support.compiled import BLOCK, at, bits_up_to, count_bits, inlined, larger, smaller
 from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, Rules, write_record
 from .draws import candidate, duration, exponential, uniform
-from .timeline import MARGIN, Timeline
+from .timeline import Timeline
 
 DONE, NEEDS_LEG, NEEDS_RECORDS = range(3)
 # A start that is no time.
 AT_RANDOM, AT_FIRST_CONTACT = math.inf, -math.inf
 
-# `code` is as an entry's `partner`, or ~tie for a tie that may transmit again.
+# `code` is as an entry's `partner`, or ~entry if its tie may transmit again.
 HIT = np.dtype([("time", "f8"), ("source", "i4"), ("code", "i4")])
 # A hit can infect only if until < time <= soonest. `soonest` is the earliest hit in the heap, and
 # is kept only where immunity lasts.
@@ -56,31 +56,17 @@ class ContactState(NamedTuple):
     stop: Int32s
 
 
-# Numba's own min and max allow for NaN, which costs a branch.
-@inlined
-def smaller(x: float, y: float) -> Any:
-    return x if x < y else y
-
-
-@inlined
-def larger(x: float, y: float) -> Any:
-    return x if x > y else y
-
-
 @inlined
 def first_after(times: Floats, low: int, high: int, offset: float, moment: float) -> Any:
     """Every comparison adds the offset in the same way, so that equal times stay equal."""
     count = high - low
-    while count > MARGIN:
+    while count > BLOCK:
         half = count >> 1
         # The sign bit, because the compiler would turn a comparison into an unpredictable branch.
         later: Any = np.float64(moment - (times[at(low + half)] + offset)).view(np.int64) >> 63
         low += (count - half) & ~later
         count = half
-    passed = 0
-    for index in range(MARGIN):
-        passed += (index < count) & (times[at(low + index)] + offset <= moment)
-    return low + passed
+    return low + count_bits(bits_up_to(BLOCK, times, low, count, offset, moment))
 
 
 @inlined
@@ -132,8 +118,8 @@ def begin_run(line: Timeline, rules: Rules, state: ContactState, run: Any, pool:
     began, drawn = math.inf, 0
     while drawn < count:
         i = candidate(tally, pool, count, drawn, gates.size)
-        if gates[i]["soonest"] > 0:  # Until all are drawn, 0 marks those who are.
-            gates[i]["soonest"], state.waiting[drawn] = 0, i
+        if gates[at(i)]["soonest"] > 0:  # Until all are drawn, 0 marks those who are.
+            gates[at(i)]["soonest"], state.waiting[at(drawn)] = 0, i
             drawn += 1
             if rules.start == AT_FIRST_CONTACT and line.start[i] < line.start[i + 1]:
                 began = min(began, line.time[line.start[i]])
@@ -174,15 +160,18 @@ def end_run(rules: Rules, state: ContactState, run: Any) -> Any:
     """Write down how the run ended. Return whether its records had room."""
     tally = state.tally[0]
     run["lifespan"] = smaller(tally["last"], tally["horizon"]) - run["began"]
-    run["status"] = ENDEMIC if tally["horizon"] == tally["cut_off"] else ALIVE
-    if tally["last"] <= tally["horizon"]:
-        run["status"] = EXTINCT
+    unfinished = ENDEMIC if tally["horizon"] == tally["cut_off"] else ALIVE
+    died = tally["last"] <= tally["horizon"]
+    run["status"] = died * EXTINCT + (not died) * unfinished  # A branch would be mispredicted.
     return not rules.prevalence or _count_infected(rules, state, run)
 
 
 @inlined
 def clear_cases(state: ContactState, run: Any) -> None:
-    for index in range(run["size"]):
+    # A counted loop would be unrolled, and so have more branches to mispredict.
+    index, state.touched[at(run["size"])] = 0, -1
+    while state.touched[at(index)] >= 0:
         gate = state.gates[at(state.touched[at(index)])]
         gate["until"], gate["soonest"] = -math.inf, math.inf
+        index += 1
     state.tally[0]["running"] = 0

@@ -1,8 +1,8 @@
 """The contact engine: any disease, on contacts that are given in advance.
 
 A new case looks up the first contact of its infectious period, and skips geometrically to those
-that transmit. They wait in a heap, in order of time. Where that would mean many hits on a few
-partners, it goes tie by tie instead, and queues only each tie's first useful hit.
+that transmit. They wait in a heap, in order of time. On a log at a high λ, that would mean many
+hits on a few partners. So it goes tie by tie instead, and queues only each tie's first useful hit.
 
 A run passes through one leg of the timeline at a time. Its whole state is in a few arrays,
 so it can wait there while the next leg is generated.
@@ -12,7 +12,16 @@ import math
 from typing import Any
 
 from ..support.checks import Ints, Records
-from ..support.compiled import at, bare_kernel, inlined, prefetch
+from ..support.compiled import (
+    at,
+    bare_kernel,
+    bits_up_to,
+    count_bits,
+    inlined,
+    larger,
+    prefetch,
+    smaller,
+)
 from .batch import NEW_TIE, OLD_TIE, Rules, write_record
 from .cases import (
     DONE,
@@ -25,18 +34,14 @@ from .cases import (
     failures,
     first_after,
     infect,
-    larger,
-    smaller,
 )
 from .draws import uniform
-from .timeline import Timeline
+from .timeline import SCAN, Timeline, slice_of
 
 # From this λ on, it is quicker to look at each contact than to skip.
 _DENSE = 0.2
-# Going through a tie costs about as much as looking at this many contacts.
-_CONTACTS_A_TIE = 2.5
 # Fewer entries than this stay in the cache.
-_CACHED = 50_000
+_CACHED = 20_000
 SHORTLIST = 32
 
 
@@ -98,24 +103,16 @@ def _push(
         queued, gate["soonest"], state.rivals[at(j)] = gate["soonest"] < math.inf, time, 1
         hole += (state.place[at(j)] - hole) * queued
         if line.time.size > _CACHED and line.guide.size:
-            prefetch(line.guide, int(_slice_of(line, j, time - tally["offset"])))
+            prefetch(line.guide, slice_of(line, j, time - tally["offset"]))
     tally["hits"] += 1 - queued
     _rise(state, hole, time, i, code)
 
 
 @inlined
-def _slice_of(line: Timeline, i: int, moment: float) -> Any:
-    """Return where in `guide` a moment of the leg lies, as a real number."""
-    low, share = line.start[at(i)], smaller(larger(moment * line.per_length, 0.0), 1.0)
-    return low + (line.start[at(i + 1)] - low) * share
-
-
-@inlined
 def _entries_around(line: Timeline, i: int, moment: float) -> Any:
-    """Return bounds on a log's first entry after a moment. The margins are for rounding."""
-    place, low, high = _slice_of(line, i, moment), line.start[at(i)], line.start[at(i + 1)]
-    first, last = max(min(int(place - 0.01), high - 1), low), min(int(place + 1.01), high)
-    return line.guide[at(first)], line.guide[at(last)]
+    """Return bounds on a log's first entry after a moment. The second slice is for rounding."""
+    place = slice_of(line, i, moment)
+    return line.guide[at(place)], min(line.guide[at(place + 2)], line.start[at(i + 1)])
 
 
 @inlined
@@ -123,38 +120,49 @@ def _prefetch_next(line: Timeline, state: ContactState) -> None:
     """Start loading the contacts of the likely next case. This does not affect the result."""
     tally, hit = state.tally[0], state.heap[0]
     if line.time.size > _CACHED and line.guide.size and hit["code"] >= 0:
-        place = _slice_of(line, hit["code"] >> 1, hit["time"] - tally["offset"])
-        entry = line.guide[at(int(place))]
-        prefetch(line.time, entry)
-        prefetch(line.time, entry + 8)
-        prefetch(line.partner, entry)
+        first = line.guide[at(slice_of(line, hit["code"] >> 1, hit["time"] - tally["offset"]))]
+        for entry in range(first, first + SCAN, 16):
+            prefetch(line.time, entry)
+            prefetch(line.time, entry + 8)
+            prefetch(line.partner, entry)
+            prefetch(line.previous, entry)
+            prefetch(line.following, entry)
 
 
 @inlined
-def _queue_tie(
-    line: Timeline, rules: Rules, state: ContactState, i: int, tie: int, begin: float
+def _follow_tie(
+    line: Timeline, rules: Rules, state: ContactState, i: int, j: int, entry: int, hit: int
 ) -> None:
-    tally, spell, j = state.tally[0], state.spells[at(i)], line.ties[at(tie)]["partner"]
-    begin, offset = larger(begin, state.gates[at(j)]["until"]), tally["offset"]
-    low, high = line.ties[at(tie)]["first"], line.ties[at(tie + 1)]["first"]
-    hit = first_after(line.tie_time, low, high, offset, begin) + failures(tally)
-    time = line.tie_time[at(min(hit, high - 1))] + offset
-    if (hit < high) & (time <= spell["end"]) & _useful(state, j, time):
-        code = 2 * j + (time == line.tie_time[at(low)])
-        _push(line, rules, state, time, i, code if rules.lasting else ~tie)
+    """Queue the tie's first useful hit, from this entry on. The entry `hit` transmits."""
+    tally, gate = state.tally[0], state.gates[at(j)]
+    offset, last = tally["offset"], smaller(state.spells[at(i)]["end"], gate["soonest"])
+    while line.time[at(entry)] + offset <= last:
+        time = line.time[at(entry)] + offset
+        if time > gate["until"] and (entry == hit) | (uniform(tally) < tally["lam"]):
+            code = line.partner[at(entry)] if rules.lasting else ~entry
+            _push(line, rules, state, time, i, code)
+            return
+        entry = line.following[at(entry)]
 
 
 @inlined
-def _tie_by_tie(line: Timeline, rules: Rules, state: ContactState, i: int, begin: float) -> None:
+def _tie_by_tie(
+    line: Timeline, rules: Rules, state: ContactState, i: int, hit: int, high: int
+) -> None:
+    """Follow each useful tie from its first entry: the one whose previous lies before `hit`."""
     end, offset, count = state.spells[at(i)]["end"], state.tally[0]["offset"], 0
-    for index in range(line.tie_start[at(i)], line.tie_start[at(i + 1)]):
-        tie = line.ties[at(index)]
-        gate = state.gates[at(tie["partner"])]
-        earliest = larger(larger(tie["earliest"] + offset, begin), gate["until"])
-        state.shortlist[at(count)] = index
-        count += earliest <= smaller(smaller(tie["latest"] + offset, end), gate["soonest"])
+    for block in range(hit, high, SCAN):
+        firsts = bits_up_to(SCAN, line.previous, block, high - block, 0, hit - 1)
+        while firsts:
+            entry = block + count_bits(~firsts & firsts - 1)  # The lowest bit.
+            firsts &= firsts - 1
+            gate = state.gates[at(line.partner[at(entry)] >> 1)]
+            earliest = larger(line.time[at(entry)] + offset, gate["until"])
+            state.shortlist[at(count)] = entry
+            count += earliest <= smaller(end, gate["soonest"])
     for index in range(count):
-        _queue_tie(line, rules, state, i, state.shortlist[at(index)], begin)
+        entry = state.shortlist[at(index)]
+        _follow_tie(line, rules, state, i, line.partner[at(entry)] >> 1, entry, hit)
 
 
 @inlined
@@ -182,23 +190,22 @@ def _by_person(
 def _queue(line: Timeline, rules: Rules, state: ContactState, i: int) -> None:
     """Queue what person i transmits in this leg."""
     tally, spell = state.tally[0], state.spells[at(i)]
-    offset, end = tally["offset"], spell["end"]
+    offset, begin, end = tally["offset"], spell["begin"], spell["end"]
     state.carried[at(tally["carried"])] = i
     tally["carried"] += end >= (tally["leg"] + 1) * line.span
     row = i if line.cyclic else tally["leg"] * state.gates.size + i
-    begin, low, high = spell["begin"], line.start[at(row)], line.start[at(row + 1)]
-    first, last = (low, high), (low, high)
-    if high - low > 16 and line.guide.size:
+    first = last = line.start[at(row)], line.start[at(row + 1)]
+    if line.guide.size:
         first = _entries_around(line, i, begin - offset)
         last = _entries_around(line, i, end - offset)
-        ties = line.tie_start[at(i + 1)] - line.tie_start[at(i)]
-        if last[1] - first[0] > _CONTACTS_A_TIE * (ties + 8) * larger(1.0, _DENSE * tally["gap"]):
-            _tie_by_tie(line, rules, state, i, begin)
-            return
-    skip = failures(tally)
-    if first[0] + skip < last[1]:  # Many cases of a small outbreak end here, before any search.
-        hit = first_after(line.time, first[0], first[1], offset, begin) + skip
-        high = first_after(line.time, last[0], last[1], offset, end)
+    skip, by_tie = failures(tally), line.guide.size and tally["lam"] >= _DENSE
+    if not by_tie and first[0] + skip >= last[1]:
+        return  # Many cases of a small outbreak end here, before any search.
+    hit = first_after(line.time, first[0], first[1], offset, begin) + skip
+    high = first_after(line.time, last[0], last[1], offset, end)
+    if by_tie:
+        _tie_by_tie(line, rules, state, i, hit, high)
+    else:
         _by_person(line, rules, state, i, hit, high)
 
 
@@ -208,7 +215,7 @@ def _spread(line: Timeline, rules: Rules, state: ContactState, run: Any) -> Any:
     while not state.stop[0]:
         if tally["waiting"]:
             tally["waiting"] -= 1
-            j = state.waiting[tally["waiting"]]
+            j = state.waiting[at(tally["waiting"])]
         elif tally["hits"]:
             hit = state.heap[0]
             time, i, code = hit["time"], hit["source"], hit["code"]
@@ -218,16 +225,16 @@ def _spread(line: Timeline, rules: Rules, state: ContactState, run: Any) -> Any:
                 return NEEDS_RECORDS
             _remove_first(state)
             _prefetch_next(line, state)
-            j = code >> 1 if code >= 0 else line.ties[~code]["partner"]
+            entry, code = ~code, code if code >= 0 else line.partner[~code]
+            j = code >> 1
             susceptible = state.gates[at(j)]["until"] < time
             # The tree also needs the other contacts that transmit to someone in the same moment.
             if rules.tree and (susceptible or state.spells[j]["since"] == time):
                 new = code & 1 and tally["offset"] == 0
-                new = new if code >= 0 else time == line.tie_time[line.ties[~code]["first"]]
                 write_record(state, run, time - run["began"], i, j, NEW_TIE if new else OLD_TIE)
             spreads = susceptible and infect(rules, state, run, j, time, False)
-            if code < 0 and not rules.lasting:
-                _queue_tie(line, rules, state, i, ~code, time)
+            if entry >= 0:
+                _follow_tie(line, rules, state, i, j, line.following[entry], -1)
             if not spreads:
                 continue
         elif tally["carried"] and (tally["leg"] + 1) * line.span <= tally["horizon"]:
@@ -250,7 +257,7 @@ def _clear_heap(line: Timeline, state: ContactState) -> None:
     tally = state.tally[0]
     for index in range(tally["hits"]):
         code = state.heap[index]["code"]
-        state.gates[code >> 1 if code >= 0 else line.ties[~code]["partner"]]["soonest"] = math.inf
+        state.gates[(code if code >= 0 else line.partner[~code]) >> 1]["soonest"] = math.inf
     tally["hits"] = 0
 
 

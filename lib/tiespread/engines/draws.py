@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support.checks import Floats, Ints
-from ..support.compiled import inlined
+from ..support.compiled import inlined, likely
 
 GEOMETRIC = 0.0
 
@@ -68,7 +68,7 @@ def exponential(tally: Any) -> Any:
         bits = random_bits(tally)
         layer = np.int64(bits & np.uint64(255))
         x = unit(bits) * _EDGES[layer]
-        if x < _EDGES[layer + 1]:
+        if likely(x < _EDGES[layer + 1]):
             return passed + x
         if layer == 0:
             passed += _TAIL
@@ -96,7 +96,7 @@ def duration(tally: Any, stage: Stage) -> Any:
         return 1.0 + np.floor(length * exponential(tally))
     if length == 0 or length == math.inf:
         return length
-    if stage.shape == 1:
+    if likely(stage.shape == 1):
         length *= exponential(tally)
     elif stage.shape < math.inf:
         length *= _gamma(tally, stage.shape) / stage.shape

@@ -19,7 +19,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ..support.checks import Int32s, Ints, Records
-from ..support.compiled import BLOCK, at, bare_kernel, count_below, inlined, prefetch
+from ..support.compiled import BLOCK, at, bare_kernel, bits_up_to, count_bits, inlined, prefetch
 from .batch import (
     ALIVE,
     COUNT,
@@ -135,7 +135,8 @@ def _gained_before(leg: Leg, node: Any, step: int) -> Any:
         half = count >> 1
         low += (count - half) * (leg.births[at(low + half)] < 4 * step)
         count = half
-    return low - node["first"] + count_below(leg.births, low, count, 4 * step)
+    born = bits_up_to(BLOCK, leg.births, low, count, 0, 4 * step - 1)
+    return low - node["first"] + count_bits(born)
 
 
 @inlined

@@ -7,14 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support import limits
-from ..support.checks import Array, Floats, Int32s, Ints, Records
-from ..support.compiled import bare_kernel, prefetch
+from ..support.checks import Array, Floats, Int32s, Ints
+from ..support.compiled import BLOCK, at, bare_kernel, inlined, larger, prefetch, smaller
 from .stream import Contacts, longest_leg
 
-# `earliest` and `latest` are bounds on the tie's times, rounded outwards.
-TIE = np.dtype([("partner", "i4"), ("first", "i4"), ("earliest", "f4"), ("latest", "f4")])
-MARGIN = 8  # A search reads this many times at once, also past the last.
-_ROUNDING = 2.0**-22
+# The kernels read BLOCK times, or SCAN links, at once: also past the last entry.
+SCAN = 64
 
 
 class Timeline(NamedTuple):
@@ -24,8 +22,8 @@ class Timeline(NamedTuple):
     person, plus 1 if the two are new to each other.
 
     Only a log has the rest. Its length is cut into as many equal slices as a person has entries,
-    and guide[start[i] + s] is their first entry from slice s on. Their ties begin at tie_start[i],
-    and a tie's times at tie_time[tie["first"]].
+    and guide[start[i] + s] is their first entry from slice s on. `previous` and `following` link
+    the entries of one tie, from -1 to an entry past the last, whose time is NaN.
     """
 
     legs: int
@@ -36,27 +34,24 @@ class Timeline(NamedTuple):
     partner: Int32s
     per_length: float
     guide: Int32s
-    tie_start: Ints
-    ties: Records
-    tie_time: Floats
+    previous: Int32s
+    following: Int32s
 
 
-_NO_TIES: Any = (0.0, np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, TIE), np.empty(0))
+_NO_TIES: Any = (0.0, *np.empty((3, 0), np.int32))
 
 
 def recorded_timeline(contacts: Contacts, n: int, length: float) -> Timeline:
     """Index all of a log at once. Its times run from 0 to `length`."""
     entries = 2 * contacts.time.size
-    by_person = (np.zeros(n + 1, np.int64), np.zeros(entries + MARGIN), np.empty(entries, np.int32))
-    cursor = np.empty(n, np.int64)
-    _file_by_person(contacts, *by_person, cursor)
+    start, cursor = np.zeros(n + 1, np.int64), np.empty(n, np.int64)
+    time, partner = np.full(entries + BLOCK, math.nan), np.empty(entries, np.int32)
+    _file_by_person(contacts, start, time, partner, cursor)
     del contacts
-    # Pages that no tie reaches cost nothing.
-    by_tie = (np.empty(entries + 1, TIE), np.zeros(entries + MARGIN))
-    guide = (1 / max(length, 1e-300), np.empty(entries + 1, np.int32))
-    line = Timeline(1, math.inf, False, *by_person, *guide, np.zeros(n + 1, np.int64), *by_tie)
+    links = np.full((3, entries + SCAN), entries, np.int32)
+    line = Timeline(1, math.inf, False, start, time, partner, 1 / max(length, 1e-300), *links)
     _file_by_slice(line)
-    _file_by_tie(line, np.zeros(n, np.int64), cursor)
+    _link_ties(line, np.full(n, -1))
     return line
 
 
@@ -79,7 +74,7 @@ def growing_timelines(legs: Iterable[Contacts], n: int, span: float) -> Iterator
                 f"{limits.MAX_RECORDS:,}. Lower max_steps"
             )
         start = _with_room(start, first + 1, n)
-        time = _with_room(time, used, 2 * contacts.time.size + MARGIN)
+        time = _with_room(time, used, 2 * contacts.time.size + BLOCK)
         partner = _with_room(partner, used, 2 * contacts.time.size)
         _file_by_person(contacts, start[first : first + n + 1], time, partner, cursor)
         del contacts
@@ -118,38 +113,34 @@ def _file_by_person(
         cursor[j] += 1
 
 
+@inlined
+def slice_of(line: Timeline, i: int, moment: float) -> Any:
+    """Return where in `guide` a moment of the log lies, for person i."""
+    low, share = line.start[at(i)], smaller(larger(moment * line.per_length, 0.0), 1 - 2.0**-30)
+    return low + int((line.start[at(i + 1)] - low) * share)
+
+
 @bare_kernel
 def _file_by_slice(line: Timeline) -> None:
     for i in range(line.start.size - 1):
-        entry = low = line.start[i]
-        high = line.start[i + 1]
-        for place in range(low, high):
-            while entry < high and low + (high - low) * line.time[entry] * line.per_length < place:
+        entry, high = line.start[i], line.start[i + 1]
+        for place in range(line.start[i], high):
+            while entry < high and slice_of(line, i, line.time[entry]) < place:
                 entry += 1
             line.guide[place] = entry
-    line.guide[-1] = line.partner.size
 
 
 @bare_kernel
-def _file_by_tie(line: Timeline, count: Ints, tie_of: Ints) -> None:
-    """Regroup each person's entries by partner, and mark those of a pair's first moment."""
-    ties = line.ties
-    made = ties[0]["first"] = 0
-    for i in range(count.size):
-        entries = range(line.start[i], line.start[i + 1])
-        for entry in entries:
-            j, time = line.partner[entry] >> 1, line.time[entry]
-            if not count[j]:
-                ties[made]["partner"], ties[made]["earliest"] = j, time * (1 - _ROUNDING)
-                tie_of[j] = made
-                made += 1
-            ties[tie_of[j]]["latest"] = time * (1 + _ROUNDING)
-            count[j] += 1
-        line.tie_start[i + 1] = made
-        for tie in range(line.tie_start[i], made):
-            ties[tie + 1]["first"] = ties[tie]["first"] + count[ties[tie]["partner"]]
-        for entry in entries:
-            j, time = line.partner[entry] >> 1, line.time[entry]
-            line.tie_time[ties[tie_of[j] + 1]["first"] - count[j]] = time
-            count[j] -= 1
-            line.partner[entry] |= time == line.tie_time[ties[tie_of[j]]["first"]]
+def _link_ties(line: Timeline, latest: Ints) -> None:
+    """Link each person's entries by partner, and mark those of a pair's first moment."""
+    for i in range(latest.size):
+        for entry in range(line.start[i], line.start[i + 1]):
+            j = line.partner[entry] >> 1
+            before = latest[j] if latest[j] >= line.start[i] else -1
+            line.previous[entry], latest[j] = before, entry
+            if before < 0:
+                line.partner[entry] |= 1
+                continue
+            line.following[before] = entry
+            if line.time[before] == line.time[entry]:
+                line.partner[entry] = line.partner[before]

@@ -28,7 +28,7 @@ _OF_THE_CALL = ("network", "runs", "seed", "futures", "workers", "progress")
 _RUNS_A_FUTURE = 40
 _SETUP_A_SECOND = 2_000_000  # In nodes and ties.
 # On a log, a run can take less time than fetching its record from memory.
-_RUNS_IN_CACHE = 12_000
+_RUNS_IN_CACHE = 48_000
 
 
 def outbreaks(

@@ -121,14 +121,27 @@ def _widened(kind: Any) -> Any:
 at: Any = np.uint64
 
 
+# Numba's own min and max allow for NaN, which costs a branch.
+@inlined
+def smaller(x: float, y: float) -> Any:
+    return x if x < y else y
+
+
+@inlined
+def larger(x: float, y: float) -> Any:
+    return x if x > y else y
+
+
+_WORD, _LONG = ir.IntType(32), ir.IntType(64)
+
+
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        word = ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _WORD, _WORD, _WORD])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, word(0), word(3), word(1)])
+        builder.call(hint, [address, _WORD(0), _WORD(3), _WORD(1)])
 
     return numba.void(array, numba.int64), generate
 
@@ -137,25 +150,53 @@ def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
 prefetch: Callable[[Any, Any], None] = intrinsic(_prefetch)
 
 
-BLOCK = 16
-
-
-def _count_below(_typing: Any, array: Any, start: Any, count: Any, limit: Any) -> Any:
+def _likely(_typing: Any, condition: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array, start, count, limit = arguments
-        data = context.make_array(signature.args[0])(context, builder, array).data
-        word, long = ir.IntType(32), ir.IntType(64)
-        vector = ir.VectorType(word, BLOCK)
+        kind = ir.FunctionType(cgutils.bool_t, [cgutils.bool_t] * 2)
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        return builder.call(hint, [*arguments, cgutils.true_bit])
+
+    return numba.boolean(numba.boolean), generate
+
+
+# likely(condition) is the condition. It tells the compiler which branch should keep the registers.
+likely: Callable[[Any], bool] = intrinsic(_likely)
+
+
+def _bits_up_to(
+    _typing: Any, width: Any, array: Any, start: Any, count: Any, offset: Any, limit: Any
+) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _, entries, start, count, offset, limit = arguments
+        vector = ir.VectorType(limit.type, width.literal_value)
+        data = context.make_array(array)(context, builder, entries).data
         address = builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
-        limits = builder.insert_element(vector(None), builder.trunc(limit, word), word(0))
-        limits = builder.shuffle_vector(limits, limits, vector(None))
-        below = builder.icmp_signed("<", builder.load(address, align=4), limits)
-        bits = builder.zext(builder.bitcast(below, ir.IntType(BLOCK)), long)
-        return builder.ctpop(builder.and_(bits, builder.sub(builder.shl(long(1), count), long(1))))
+        values = builder.load(address, align=4)
+        offsets, limits = (_repeated(builder, vector, value) for value in (offset, limit))
+        if array.dtype == numba.float64:
+            passed = builder.fcmp_ordered("<=", builder.fadd(values, offsets), limits)
+        else:
+            passed = builder.icmp_signed("<=", builder.add(values, offsets), limits)
+        bits = builder.zext(builder.bitcast(passed, ir.IntType(vector.count)), _LONG)
+        counted = builder.and_(bits, builder.not_(builder.shl(_LONG(-1), count)))
+        return builder.select(builder.icmp_signed("<", count, _LONG(64)), counted, bits)
 
-    return numba.int64(array, numba.int64, numba.int64, numba.int64), generate
+    return numba.int64(width, array, numba.int64, numba.int64, array.dtype, array.dtype), generate
 
 
-# count_below(array, start, count, limit) is (array[start:start + count] < limit).sum() for 32-bit
-# integers and count <= BLOCK, with no branch to mispredict. It reads BLOCK entries.
-count_below: Callable[[Any, Any, Any, Any], Any] = intrinsic(_count_below)
+def _repeated(builder: Any, vector: Any, value: Any) -> Any:
+    first = builder.insert_element(vector(None), value, _WORD(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_WORD, vector.count)(None))
+
+
+# Bit k of bits_up_to(width, array, start, count, offset, limit) says that k < count, and that
+# array[start + k] + offset <= limit. It reads `width` entries at once, and needs no branch.
+bits_up_to: Callable[..., Any] = intrinsic(prefer_literal=True)(_bits_up_to)
+BLOCK = 16  # The usual width.
+
+
+def _count_bits(_typing: Any, bits: Any) -> Any:
+    return numba.int64(bits), lambda _context, builder, _signature, given: builder.ctpop(*given)
+
+
+count_bits: Callable[[Any], Any] = intrinsic(_count_bits)
