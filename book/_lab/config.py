@@ -6,6 +6,5 @@ here = Path(__file__).resolve().parent
 c = get_config()  # noqa: F821
 c.ServerApp.root_dir = str(here.parent)
 c.LabApp.default_url = "/lab/tree/index.ipynb"
-# overrides.json opens the Markdown pages as text to read, not to edit. It also
-# saves live figures, which would otherwise reopen as "model not found".
+# overrides.json opens the Markdown pages as text to read, not to edit.
 c.LabApp.app_settings_dir = str(here)

@@ -63,9 +63,10 @@ def test_jupyterlab_draws_once_and_then_on_demand(shown, monkeypatch):
     calls = []
     slider = tb.Slider("x", [0.3, 1], live=[0.1 + 0.2, 0.5])
     tb.explore(lambda x: calls.append(x) or picture(x), x=slider, **WORDS)
-    (widget,) = shown
+    widget, copy = shown
     widget.children[0].index = 1
     assert calls == [0.3, 0.5]
+    assert soup(copy).img["src"] == "0.3"
 
 
 def test_jupyterlab_offers_only_what_has_a_figure(shown, monkeypatch):

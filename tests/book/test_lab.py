@@ -50,7 +50,8 @@ def server(tmp_path_factory):
         new.new_code_cell(FIGURES),
     ]
     metadata = nbformat.read(book / "1-model.ipynb", 4).metadata
-    nbformat.write(new.new_notebook(cells=cells, metadata=metadata), book / "trial.ipynb")
+    for name in ("trial.ipynb", "saved.ipynb"):
+        nbformat.write(new.new_notebook(cells=cells, metadata=metadata), book / name)
     runtime = tmp_path / ".runtime"
     env = {k: v for k, v in os.environ.items() if k not in ("TIEBOOK_MODE", "TQDM_DISABLE")}
     env["JUPYTER_RUNTIME_DIR"] = str(runtime)
@@ -94,6 +95,19 @@ def choose(page, menu, item):
     page.locator(".lm-Menu").get_by_text(item, exact=True).click()
 
 
+def wait_for_kernel(page):
+    # The notebook's own indicator reads "idle" before there is a kernel, and a click is then lost.
+    page.locator("#jp-main-statusbar").get_by_text(re.compile(r"Python 3.* \| Idle")).wait_for()
+
+
+def run_all(page):
+    wait_for_kernel(page)
+    choose(page, "Run", "Run All Cells")
+    outputs = page.locator(".jp-OutputArea-output")
+    outputs.filter(has_text=re.compile("Every cell has run|Traceback")).first.wait_for()
+    assert outputs.filter(has_text="Traceback").all_text_contents() == []
+
+
 def test_pages_open_as_text_to_read_and_links_lead_to_their_places(lab):
     page = lab()
     expect(page.locator(".jp-Notebook h1").first).to_contain_text("networks with memory")
@@ -117,12 +131,7 @@ def test_pages_open_as_text_to_read_and_links_lead_to_their_places(lab):
 
 def test_figures_controls_and_answers(lab):
     page = lab("trial.ipynb")
-    # The notebook's own indicator reads "idle" before there is a kernel, and a click is then lost.
-    page.locator("#jp-main-statusbar").get_by_text(re.compile(r"Python 3.* \| Idle")).wait_for()
-    choose(page, "Run", "Run All Cells")
-    outputs = page.locator(".jp-OutputArea-output")
-    outputs.filter(has_text=re.compile("Every cell has run|Traceback")).first.wait_for()
-    assert outputs.filter(has_text="Traceback").all_text_contents() == []
+    run_all(page)
 
     answer = page.locator(".jp-RenderedMarkdown details")
     expect(answer.locator("pre")).to_be_hidden()
@@ -150,9 +159,33 @@ def test_figures_controls_and_answers(lab):
     expect(status).to_have_text("Drawn for case: quick; x: 2.")
 
 
+def test_a_reopened_page_keeps_its_figures_with_or_without_its_kernel(lab):
+    page = lab("saved.ipynb")
+    page.on("dialog", lambda leaving: leaving.accept())
+    run_all(page)
+    with page.expect_response(
+        lambda answer: answer.request.method == "PUT" and "/contents/" in answer.url
+    ):
+        choose(page, "File", "Save Notebook")
+    pictures, advice = page.get_by_role("img", name="Alt text."), page.get_by_text("bring back")
+
+    page.reload()
+    page.get_by_role("slider").press("ArrowRight")
+    expect(page.locator(".widget-vbox").get_by_role("status")).to_contain_text("x: 2.")
+    expect(pictures).to_have_count(2)
+    expect(advice).to_be_hidden()
+
+    with page.expect_response(lambda answer: answer.request.method == "DELETE"):
+        choose(page, "Kernel", "Shut Down Kernel")
+    page.reload()
+    expect(advice).to_be_visible()
+    expect(pictures).to_have_count(2)
+    expect(page.get_by_text("model not found")).to_be_hidden()
+
+
 def test_two_towns_run_and_keep_their_keys(lab):
     page = lab("index.ipynb")
-    page.locator("#jp-main-statusbar").get_by_text(re.compile(r"Python 3.* \| Idle")).wait_for()
+    wait_for_kernel(page)
     page.locator(".jp-MarkdownCell .jp-InputPrompt").first.click()
     page.keyboard.press("Shift+Enter")
     expect(page.locator(".jp-CodeCell.jp-mod-active")).to_be_focused()

@@ -20,6 +20,16 @@ Values = dict[str, Any]
 # The book's build sets this variable to "page", and pytest sets it to "check".
 MODE = "TIEBOOK_MODE"
 
+# A widget lives in its kernel. Once that is gone, JupyterLab draws only an error in its place.
+# So each is followed by a plain copy of its first picture, which then shows instead.
+_LOST = ".jp-OutputArea-child:has(> .jupyter-widgets):not(:has(.widget-vbox))"
+_COPY = f"""<style>
+.jp-OutputArea-child:has(.tb-copy):not({_LOST} + *),
+{_LOST}:has(+ * .tb-copy) {{ display: none }}
+{_LOST} + * .tb-copy {{ display: block !important }}
+</style><div class="tb-copy" style="display:none">
+<p><b>Choose Run ▸ Run All Cells to bring back the controls.</b></p>"""
+
 
 @dataclass(frozen=True)
 class Slider:
@@ -148,8 +158,7 @@ def explore(
     if os.environ.get(MODE) == "page":
         publish(_page(explorer))
     else:
-        untyped: Any = ipython
-        untyped.display(_live(explorer))
+        _show_live(explorer)
 
 
 def _control_html(control: Slider | Choice) -> str:
@@ -216,8 +225,8 @@ def _widget(control: Slider | Choice) -> Any:
     return ipywidgets.SelectionSlider(**options, continuous_update=False)
 
 
-def _live(explorer: _Explorer) -> Any:
-    """Return the widget that redraws the figure when a control is let go."""
+def _show_live(explorer: _Explorer) -> None:
+    """Show the widget that redraws the figure when a control is let go."""
     controls = explorer.controls
     widgets = {name: _widget(c) for name, c in controls.items() if len(c.live) > 1}
     picture, status, messages = ipywidgets.HTML(), ipywidgets.HTML(), ipywidgets.Output()
@@ -284,4 +293,6 @@ def _live(explorer: _Explorer) -> Any:
 
     for widget in widgets.values():
         widget.observe(redraw, "value")
-    return ipywidgets.VBox([*widgets.values(), status, picture, messages])
+    untyped: Any = ipython
+    untyped.display(ipywidgets.VBox([*widgets.values(), status, picture, messages]))
+    publish(f"{_COPY}{status.value}{html}</div>")
