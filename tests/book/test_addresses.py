@@ -75,6 +75,8 @@ FRAGMENTS = {
     "11-bursts#do-bursts-explain-the-real-logs": "do not close the gap",
     "12-protection#figure-12.3": "six real logs",
     "13-contact-logs#equation-13.1": r"\ell =",
+    "9-contact-logs#how-well-it-works": "Fits to a log",
+    "13-contact-logs#how-well-it-works": "Fits to a log",
     "speed#how-it-works": "Skipping",
     "speed#measured-speed": "Measured speed",
 }

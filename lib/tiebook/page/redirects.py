@@ -62,9 +62,11 @@ PARTS = {
     "9-sis-any-age": {"figure-9.2": "10-sis-finite-age#figure-10.3"},
     "9-contact-logs": {
         "reference": "reading-logs",
+        "how-well-it-works": "intervals#fits-to-a-log",
         "what-the-reader-accepts": "reading-logs#what-the-reader-accepts",
         "how-rows-become-contacts": "reading-logs#how-rows-become-contacts",
     },
+    "13-contact-logs": {"how-well-it-works": "intervals#fits-to-a-log"},
     "11-bursts": {
         "short-gaps-or-long-ones": "13-bursts#does-the-far-tail-matter",
         "do-bursts-explain-the-real-logs": "15-own-outbreak#six-logs",
