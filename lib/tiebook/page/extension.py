@@ -111,6 +111,12 @@ def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}"]
 
 
+def _drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """Every page would load 1.5 MB of script to redraw icons that the theme's font already has."""
+    if not error and app.builder.name == "html":
+        Path(app.outdir, "_static", "scripts", "fontawesome.js").write_bytes(b"")
+
+
 def _follow_old_fragments(app: Sphinx, page: str, *_: Any) -> None:
     if (name := page.removeprefix("book/")) in PARTS:
         app.add_js_file(None, body=redirect_script(name))
@@ -135,5 +141,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", _follow_old_fragments)
     app.connect("build-finished", _write_redirects)
+    app.connect("build-finished", _drop_icon_script)
     app.add_post_transform(_Links)
     return {"parallel_read_safe": False}
