@@ -2,8 +2,8 @@
 
 from .aging.ibmf import ibmf_prevalence as ibmf_prevalence
 from .aging.ibmf import ibmf_threshold as ibmf_threshold
+from .aging.ibmf import pair_threshold as pair_threshold
 from .aging.messages import finite_age_prevalence as finite_age_prevalence
-from .aging.pairs import pair_threshold as pair_threshold
 from .aging.rates import contact_rates as contact_rates
 from .aging.threshold import finite_age_threshold as finite_age_threshold
 from .aging.threshold import large_network_threshold as large_network_threshold

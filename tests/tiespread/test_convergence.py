@@ -8,7 +8,7 @@ import pytest
 import tiespread as ts
 from model_logs import model_log
 from tiespread.aging import branching, classes, solvers, threshold
-from tiespread.logs.fitting import fit, likelihood
+from tiespread.logs.fitting import estimate, fit
 from tiespread.paper import abmf, links
 
 LAW, MEMORY, MU = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1), 0.015
@@ -46,7 +46,7 @@ def test_a_search_without_a_root_raises(excess):
             "_MOST_GENERATIONS",
             lambda: ts.finite_age_threshold(grown(10_000), "SIS", mu=MU),
         ),
-        (likelihood, "_NEWTON_STEPS", lambda: ts.fit_memory(model_log(200, 1, steps=300))),
+        (estimate, "_NEWTON_STEPS", lambda: ts.fit_memory(model_log(200, 1, steps=300))),
         (
             fit,
             "_MOST_EM_STEPS",

@@ -5,6 +5,7 @@ over an old tie or a new one.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -57,9 +58,10 @@ class Branching:
         self.strangers += (by_new_tie * starts_before).ravel()
         self.remembered = remembered
 
-    def guess(self, mu: float) -> float:
-        """Return the memoryless critical lam."""
-        return mu / memoryless_rate(self.classes)
+    def critical(self, growth: Callable[[float], float], mu: float) -> float:
+        """Return the lam at which a growth factor is 1. The search starts from no memory."""
+        guess = mu / memoryless_rate(self.classes)
+        return crossing(lambda lam: math.log(growth(lam)), guess, LAM_LIMIT)
 
     def sir_growth(self, lam: float, mu: float) -> float:
         """Return the factor by which an SIR outbreak grows in a generation."""
@@ -80,7 +82,7 @@ class Branching:
 
     def sir_threshold(self, mu: float) -> float:
         """Return the lam at which that factor is 1."""
-        return crossing(lambda lam: math.log(self.sir_growth(lam, mu)), self.guess(mu), LAM_LIMIT)
+        return self.critical(lambda lam: self.sir_growth(lam, mu), mu)
 
     def echo(self, lam: float, mu: float) -> Floats:
         """Return, for each kind, the reinfections that one infectious period sends back to it."""

@@ -10,7 +10,7 @@ from scipy import integrate, optimize
 
 from ..paper.model import Memory, log_p_new, memory_by_node
 from ..paper.network import Network
-from ..paper.population import Population
+from ..paper.population import Population, population
 from ..support.checks import Bools, Floats
 
 _ACTIVITY_BINS = 24
@@ -96,9 +96,8 @@ class Classes:
                 raise ValueError(f"p(k) must fall less abruptly for this theory; got {sharpest}")
             return change(time, state)
 
-        path = integrate.solve_ivp(
-            limited, (start, stops[-1]), self._state(), t_eval=stops, rtol=1e-4, max_step=1
-        )
+        span, now = (start, stops[-1]), np.concatenate([self.mean, self.variance, self.received])
+        path = integrate.solve_ivp(limited, span, now, t_eval=stops, rtol=1e-4, max_step=1)
         if not (path.success and np.isfinite(path.y).all()):
             raise RuntimeError(f"the growth of the degrees was not solved: {path.message}")
         return [self._with(state) for state in path.y.T]
@@ -114,9 +113,6 @@ class Classes:
         gained = starts.sum(axis=1) + received
         covariance = (starts * (k - self.mean[:, None])).sum(axis=1)
         return np.array([gained, gained + 2 * covariance, received])
-
-    def _state(self) -> Floats:
-        return np.concatenate([self.mean, self.variance, self.received])
 
     def _with(self, state: Floats) -> "Classes":
         mean, variance, received = np.maximum(state, 0).reshape(3, -1)
@@ -140,17 +136,12 @@ def _binomial_rule(mean: Floats, evenness: Floats) -> tuple[Floats, Floats]:
 
 def newborn(nodes: Population, memory: Memory) -> Classes:
     """Return the classes of a network without ties."""
-    n = nodes.a.size
-    return _grouped(nodes, *memory_by_node(memory, n), np.zeros(n), np.ones(n, bool))
+    return _grouped(nodes, memory, np.zeros(nodes.a.size), True)
 
 
-def classes_of(net: Network, others: Bools | None = None) -> Classes:
+def classes_of(net: Network, others: Bools | bool = True) -> Classes:
     """Return the classes of a network, with their present degrees. `others` are not immune."""
-    others = np.ones(net.n, bool) if others is None else others
-    nodes = Population(net.activities, np.full(net.n, 1 / net.n))
-    classes = _grouped(
-        nodes, *memory_by_node(net.memory, net.n), net.degrees.astype(np.float64), others
-    )
+    classes = _grouped(population(net.activities), net.memory, net.degrees.astype(float), others)
     # A user's ties do not say who started them. Half of all tie ends were received; share those
     # out as the present rates suggest.
     starts = classes.a * np.exp(classes.log_p_new(classes.mean[:, None])[:, 0])
@@ -166,7 +157,8 @@ def classes_of(net: Network, others: Bools | None = None) -> Classes:
     return replace(classes, received=received(optimize.brentq(surplus, -600, 1)))
 
 
-def _grouped(nodes: Population, beta: Floats, c: Floats, degrees: Floats, others: Bools) -> Classes:
+def _grouped(nodes: Population, memory: Memory, degrees: Floats, others: Bools | bool) -> Classes:
+    beta, c = memory_by_node(memory, nodes.a.size)
     mean_activity = nodes.share @ nodes.a
     key = _bins(np.log(nodes.a + mean_activity), _ACTIVITY_BINS)
     for trait in (beta, np.log(c)):

@@ -8,12 +8,11 @@ import math
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..paper.network import Network
 from ..support import checks
 from ..support.checks import Bools, Floats, Ints
-from .rates import tie_rates, transmissibility
+from .rates import components, tie_rates, transmissibility
 
 FEWEST_NODES = 100
 # At these limits the theory is about 4% and 20% below the lam at which the mean SIR outbreak
@@ -78,8 +77,7 @@ def warn_of(reasons: list[str]) -> None:
 
 
 def _largest_part(ties: Ints, n: int) -> int:
-    graph = sparse.coo_array((np.ones(len(ties)), tuple(ties.T)), shape=(n, n))
-    return int(np.bincount(connected_components(graph, directed=False)[1]).max())
+    return int(np.bincount(components(ties, n)).max())
 
 
 def _overlooked_outbreak(net: Network, rates: Floats, mu: float) -> list[str]:

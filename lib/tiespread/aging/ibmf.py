@@ -1,18 +1,20 @@
-"""The individual-based mean field (IBMF): one equation a node, on a network as it is now."""
+"""The individual-based mean field (IBMF) and its pair approximation, on a network as it is now."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..paper.abmf import memoryless_threshold
 from ..paper.integration import MeanFieldCurve, integrate_epidemic
 from ..paper.model import SIR, SIS
 from ..paper.network import Network, on_ties
 from ..paper.population import population
 from ..support.checks import Floats
 from .doubts import doubts, warn_of
-from .rates import tie_rates
-from .solvers import leading_eigenpair
+from .rates import contact_rates, single_contacts, tie_rates
+from .solvers import crossing, leading_eigenpair
 
 
 def infected_contacts(net: Network) -> Callable[[Floats], Floats]:
@@ -54,9 +56,8 @@ def ibmf_prevalence(
         array([0.01, 0.16, 0.75])
     """
     contacts = infected_contacts(net)
-    terms = 8 * net.n + len(net.edges)
     nodes = population(net.activities)
-    curve = integrate_epidemic(contacts, nodes, disease, times, initial, terms=terms)
+    curve = integrate_epidemic(contacts, nodes, disease, times, initial, ties=len(net.edges))
     warn_of(doubts(net, None))
     return curve
 
@@ -91,3 +92,55 @@ def ibmf_threshold(net: Network) -> float:
     ratio = float(1 / (scale * leading))
     warn_of(doubts(net, ratio))
     return ratio
+
+
+def pair_threshold(net: Network) -> float:
+    """Return the SIS threshold in the pair approximation, equation (10.1).
+
+    Unlike ``ibmf_threshold``, it allows for the time that both ends of a tie are infected. Time is
+    continuous, and strangers are met as in a large memoryless network. On a young network it
+    follows the most active node's circle, and lies far below the simulated threshold.
+
+    Args:
+        net: A growing or a static network.
+
+    Returns:
+        lam/mu, or infinity if no node is ever in contact with two others.
+
+    Warns:
+        UserWarning: On the networks that ``finite_age_threshold`` doubts.
+
+    Examples:
+        >>> a = ts.PowerLaw(nu=2.4, eps=0.01).sample(2000, seed=0)
+        >>> net = ts.grow(a, ts.Memory(beta=1), mean_degree=20, seed=1)
+        >>> print(ts.ibmf_threshold(net) < ts.pair_threshold(net) < ts.memoryless_threshold(a))
+        True
+    """
+    ratio, _ = pair_solution(single_contacts(net))
+    warn_of(doubts(net, ratio))
+    return ratio
+
+
+def pair_solution(net: Network) -> tuple[float, Floats]:
+    """Return the threshold lam/mu, and the unit eigenvector there."""
+    rates = contact_rates(net)
+    starts = net.activities * net.p_new
+    vector = np.full(net.n, net.n**-0.5)
+    if not starts.any() and (rates > 0).sum(axis=1).max() < 2:
+        return math.inf, vector
+
+    def excess(ratio: float) -> float:
+        nonlocal vector
+        onward, wasted = ratio * rates, ratio * rates
+        wasted.data = wasted.data**2 / (2 + 2 * wasted.data)
+        onward.data -= wasted.data
+        loss: Floats = wasted.sum(axis=1)
+
+        def generation(rho: Floats) -> Floats:
+            new = ratio * (starts * rho.mean() + starts @ rho / net.n)
+            return np.asarray(onward @ rho + new - loss * rho)
+
+        growth, vector = leading_eigenpair(generation, vector, tol=1e-5)
+        return growth - 1
+
+    return crossing(excess, memoryless_threshold(net.activities), math.inf), vector

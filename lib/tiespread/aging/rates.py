@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ..paper.network import Network, on_ties
 from ..support import checks
-from ..support.checks import Floats
+from ..support.checks import Floats, Ints
 
 
 def tie_rates(net: Network) -> Floats:
@@ -41,6 +41,12 @@ def contact_rates(net: Network) -> "sparse.csr_array[np.float64]":
         array([0.3, 0. , 0.5])
     """
     return on_ties(tie_rates(net), net)
+
+
+def components(ties: Ints, n: int) -> Ints:
+    """Return the number of the connected component that each node is in."""
+    graph = sparse.coo_array((np.ones(len(ties)), tuple(ties.T)), shape=(n, n))
+    return np.asarray(sparse.csgraph.connected_components(graph, directed=False)[1])
 
 
 def transmissibility(chance: Floats, mu: float) -> Floats:

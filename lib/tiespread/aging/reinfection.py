@@ -6,9 +6,8 @@ import numpy as np
 
 from ..paper.network import Network
 from ..paper.population import population
-from .branching import LAM_LIMIT, Branching
+from .branching import Branching
 from .classes import Classes, newborn
-from .solvers import crossing
 
 SIS_RANGE = {
     "net.n": (10_000, 50_000),
@@ -31,10 +30,7 @@ def sis_threshold(classes: Classes, n: int, mu: float) -> float:
     (halfway,) = classes.after(np.array([generations / 2 / mu]), n / 2)
     process = Branching(halfway, remembered=True)
 
-    def excess(lam: float) -> float:
-        return math.log(process.sis_growth(lam, mu, n**-0.5))
-
-    return crossing(excess, process.guess(mu), LAM_LIMIT)
+    return process.critical(lambda lam: process.sis_growth(lam, mu, n**-0.5), mu)
 
 
 def outside_sis_range(net: Network, mu: float) -> str | None:

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..paper.abmf import memoryless_threshold
 from ..paper.network import Network
 from ..support.checks import Bools, Floats
 from .doubts import doubts
-from .rates import tie_rates, transmissibility
+from .rates import components, tie_rates, transmissibility
 from .solvers import crossing, leading_eigenpair
 
 
@@ -61,7 +60,6 @@ def snapshot_solution(net: Network, mu: float, others: Bools | None = None) -> t
 
 def _branches(net: Network, rates: Floats) -> bool:
     """Whether the ties in use hold two joined cycles, without which no outbreak can grow."""
-    i, j = net.edges[rates > 0].T
-    used = sparse.coo_array((np.ones(i.size), (i, j)), shape=(net.n, net.n))
-    count, part = connected_components(used, directed=False)
-    return bool((np.bincount(part[i], minlength=count) > np.bincount(part)).any())
+    used = net.edges[rates > 0]
+    nodes = np.bincount(part := components(used, net.n))
+    return bool((np.bincount(part[used[:, 0]], minlength=nodes.size) > nodes).any())

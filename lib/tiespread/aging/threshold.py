@@ -69,10 +69,14 @@ def finite_age_threshold(
         True
     """
     single_contacts(net)
-    mu = _checked(model, mu, aging=aging)
-    others = checks.susceptible(
-        checks.nodes("immune", () if immune is None else immune, net.n), net.n
-    )
+    checks.choice("model", model, ("SIR", "SIS"))
+    if not isinstance(aging, bool | np.bool_):
+        checks.refuse("aging", aging, "True or False")
+    if model == "SIS" and not aging:
+        checks.refuse("aging", aging, "True for SIS")
+    mu = checks.number("mu", mu, limits.MIN_MU, 1)
+    nodes = checks.nodes("immune", () if immune is None else immune, net.n)
+    others = checks.susceptible(nodes, net.n)
     classes = classes_of(net, others)
     if model == "SIS":
         if not others.all():
@@ -137,27 +141,18 @@ def large_network_threshold(
         0.98
     """
     nodes = population(activities)
-    mu = _checked(checks.choice("model", model, ("SIR",)), mu)
+    checks.choice("model", model, ("SIR",))
+    mu = checks.number("mu", mu, limits.MIN_MU, 1)
     checks.instance("memory", memory, Memory)
     if isinstance(activities, PowerLaw) and not memory.uniform:
         checks.refuse("memory", memory, "one beta and one c, when the activities are a law")
     n = None if n is None else checks.integer("n", n, 2, limits.MAX_DEGREE)
-    mean_degree = checks.number(
-        "mean_degree", mean_degree, 0, limits.MAX_DEGREE if n is None else n - 1
-    )
+    highest = limits.MAX_DEGREE if n is None else n - 1
+    mean_degree = checks.number("mean_degree", mean_degree, 0, highest)
     classes = newborn(nodes, memory).at_mean_degree(mean_degree)
     if n is None:
         return _ratio(Branching(classes, remembered=False).sir_threshold(mu), mu)
     return _ratio(aging_threshold(classes, n, mu), mu)
-
-
-def _checked(model: str, mu: float, *, aging: bool = True) -> float:
-    checks.choice("model", model, ("SIR", "SIS"))
-    if not isinstance(aging, bool | np.bool_):
-        checks.refuse("aging", aging, "True or False")
-    if model == "SIS" and not aging:
-        checks.refuse("aging", aging, "True for SIS")
-    return checks.number("mu", mu, limits.MIN_MU, 1)
 
 
 def _ratio(lam: float, mu: float) -> float:

@@ -9,9 +9,8 @@ from ..paper.network import Network
 from ..support.checks import Floats, Int32s, Ints
 from ..support.threads import raise_if_stopped
 from .batch import Rules, draw_seeds, new_runs
-from .event import longest_leg, new_state, ready_for
+from .event import Future, longest_leg, new_state, ready_for
 from .event_kernels import stay_alive
-from .future import Future
 
 _PAST_STATES = 200
 _KEPT_NODES = 2**18

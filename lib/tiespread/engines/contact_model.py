@@ -93,9 +93,7 @@ class Realisation:
             unknown = people[(people < 0) | (people >= self._model.n)][0]
             self._refuse(f"the person {unknown:.0f}, where there are 0 to {self._model.n - 1}")
         source, target = people.astype(np.int32)
-        block = Contacts(time, source, target, new[:count] != 0)
-        if not (others := source != target).all():
-            block = Contacts(*(column[others] for column in block))
+        block = Contacts(time, source, target, new[:count] != 0).only(source != target)
         self._blocks.append(block)
         self._held += block.time.size
         self._chances_left = math.inf if self._held else self._chances_left - items

@@ -5,22 +5,66 @@ network that it ends with, and no run is ever cut short or drawn again.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..paper.network import Network
+from ..paper.network import Network, check_links
 from ..support.checks import Int32s, Ints, Records
+from ..support.compiled import BLOCK
 from ..support.threads import raise_if_stopped, stop_flag
 from . import event_kernels as kernels
+from . import growth_kernels
 from .batch import ALIVE, RECORD, Batch, Rules, first_pool, more_records
-from .event_kernels import EventState
-from .future import Future, Leg
+from .event_kernels import EventState, Leg
+from .growth import Growth
 
 # Raise this whenever a seed gives other outbreaks than before: stored results depend on it.
 ENGINE_VERSION = 1
 
 _SAVED_WORDS = 2**26
 _MAX_EVENTS = 2**27
+
+
+class Future:
+    """The network does not depend on an epidemic, so many runs can pass through one future."""
+
+    def __init__(self, network: Network, seed: int) -> None:
+        self._growth = Growth(network, np.random.default_rng(seed))
+        self._nodes = _aligned_zeros(network.n, growth_kernels.NODE)
+        self._nodes["degree"], self._nodes["activity"] = network.degrees, network.activities
+        self._births = np.empty(0, np.int32)
+        self._pull, self._cursor = np.empty(network.n, np.float32), np.empty(network.n, np.int32)
+        self._refresh_at = 0.0
+        self._steps = 0
+
+    def next_leg(self, most_steps: int) -> Leg:
+        """Return the next leg, which overwrites the last one."""
+        growth = self._growth
+        # Old bounds stay valid but grow loose, and renewing them visits every tie.
+        refresh = growth.link_count >= self._refresh_at
+        if refresh:
+            self._refresh_at = 1.5 * growth.link_count + 1
+        steps, links = growth.advance(most_steps)
+        self._steps += steps
+        check_links("max_steps", self._steps, growth.link_count, "outbreaks")
+        if self._births.size < 2 * links.size + BLOCK:
+            self._births = _aligned_zeros(5 * links.size // 2 + BLOCK, np.dtype(np.int32))
+        layout = (self._nodes, self._births, self._pull)
+        repeats_a_step = growth_kernels.describe_leg(
+            growth.traits, growth.rows, links, refresh, *layout, self._cursor
+        )
+        any_mutual = bool(links["mutual"].any())
+        partners = growth.rows.partners
+        return Leg(steps, *layout, growth.traits, partners, any_mutual, repeats_a_step)
+
+
+def _aligned_zeros(count: int, dtype: np.dtype[Any]) -> Records:
+    """Start a small array on a line of cache, and a large one on a huge page of its own."""
+    size = count * dtype.itemsize
+    boundary = 64 if size < 2**19 else 2**21
+    raw = np.zeros(size + 2 * boundary, np.uint8)
+    return raw[-raw.ctypes.data % boundary :][:size].view(dtype)
 
 
 def new_state(network: Network, rules: Rules) -> EventState:

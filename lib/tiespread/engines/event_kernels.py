@@ -20,21 +20,10 @@ from numpy.typing import NDArray
 
 from ..support.checks import Int32s, Ints, Records
 from ..support.compiled import BLOCK, at, bare_kernel, bits_up_to, count_bits, inlined, prefetch
-from .batch import (
-    ALIVE,
-    COUNT,
-    ENDEMIC,
-    EXTINCT,
-    FIRST_CASE,
-    NEW_TIE,
-    OLD_TIE,
-    RING,
-    Rules,
-    write_record,
-)
+from . import batch
+from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RING, Rules, write_record
 from .draws import GOLDEN, candidate, exponential, mix, random_bits, uniform, unit
-from .future import Leg
-from .growth_kernels import MUTUAL, STARTED, node_p_new
+from .growth_kernels import MUTUAL, STARTED, Traits, node_p_new
 
 # `slot` indexes the leg's partners. A `mark` of 0 or more makes the event a candidate ring,
 # which is real if the partner's true rate exceeds the mark.
@@ -50,6 +39,19 @@ TALLY = np.dtype(
     [("seed", "u8"), ("sum", "f8"), ("squares", "f8")]
     + [(name, "i8") for name in ("free", "used", "pushed", "records", "carried", "clock", "last")]
 )
+
+
+class Leg(NamedTuple):
+    """All that an outbreak needs to know of some consecutive steps; see `growth_kernels.NODE`."""
+
+    steps: int
+    nodes: Records
+    births: Int32s
+    pull: NDArray[np.float32]
+    traits: Traits
+    partners: Int32s
+    any_mutual: bool
+    repeats_a_step: float
 
 
 class EventState(NamedTuple):
@@ -361,9 +363,9 @@ def _spread(leg: Leg, rules: Rules, state: EventState, run: Any) -> None:
     run["lifespan"] += steps
     run["infected"] = tally["carried"]
     if tally["last"] <= final_step:
-        run["status"] = EXTINCT
+        run["status"] = batch.EXTINCT
     elif run["size"] >= stop_size:
-        run["status"] = ENDEMIC
+        run["status"] = batch.ENDEMIC
 
 
 @inlined
@@ -447,9 +449,9 @@ def pass_leg(
         if tally["records"] > state.records.size:
             _clear(state, run["size"])
             run["lifespan"], run["infections"], run["size"], run["infected"] = undo
-            run["status"], tally["records"] = ALIVE, records
+            run["status"], tally["records"] = batch.ALIVE, records
             return index, filled
-        if run["status"] == ALIVE:
+        if run["status"] == batch.ALIVE:
             run["seed"], run["saved"] = tally["seed"], filled
             filled += _save(state, run, after[filled:])
         _clear(state, run["size"])
@@ -480,11 +482,11 @@ def stay_alive(
             run["saved"] += 1
         steps = min((intervals + 1) * interval, until) - age
         _spread(Leg(steps, *leg[1:]), rules, state, run)
-        if run["status"] == EXTINCT:
+        if run["status"] == batch.EXTINCT:
             deaths += 1
             back = int(uniform(tally) * min((run["saved"] + 1) // 2, slots))
             slot = (run["saved"] - 1 - back) % slots
-            run["status"], run["infected"] = ALIVE, past_counts[slot]
+            run["status"], run["infected"] = batch.ALIVE, past_counts[slot]
             _copy(past[slot], state.infected, run["infected"])
         else:
             _copy(state.carried, state.infected, run["infected"])

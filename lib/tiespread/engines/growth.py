@@ -1,7 +1,7 @@
-"""Grow a network, one leg of steps at a time."""
+"""Grow a network, one leg of steps at a time, once a forecast shows that the work is in reach."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,15 +9,17 @@ from ..paper.model import memory_by_node
 from ..paper.network import Network, check_links, with_ties
 from ..support import checks, limits
 from ..support.checks import Floats, Int32s, Ints, Records, Seed
+from ..support.compiled import bare_kernel
 from ..support.progress import progress_bar
 from ..support.stats import room_for
 from ..support.threads import raise_if_stopped
 from . import growth_kernels as kernels
-from .forecast import forecast_of
-from .growth_kernels import Rows, Traits
+from .growth_kernels import Rows, Traits, compiled_p_new
 
 NO_GOAL = 2**62
 _FEW_LINKS = 2**25  # Up to here, spare room in the rows costs at most 270 MB.
+
+_GROUPS = 64
 
 
 @checks.once_an_object
@@ -76,18 +78,15 @@ class Growth:
         if rate == 0:
             return most_steps, self._links[:0]
         steps = math.ceil(min(most_steps, self._leg_attempts / rate, 2 ** (62 - self.shift)))
-        if m == 1:
-            attempts = self.attempts(chance, steps, steps * rate)
-        else:
-            attempts = self._several_attempts(steps)
+        attempts = self.attempts(chance, steps) if m == 1 else self._several_attempts(steps)
         links, _ = self.link(attempts, self._p, until_links)
         if self.link_count >= until_links:
             steps = int(links["step"][-1]) + 1
         return steps, links
 
-    def attempts(self, chance: Floats, steps: int, expected: float) -> Ints:
+    def attempts(self, chance: Floats, steps: int) -> Ints:
         """Return step << shift | node for each success of chance[node], sorted."""
-        attempts = np.empty(room_for(expected), np.int64)
+        attempts = np.empty(room_for(steps * float(chance.sum())), np.int64)
         count = kernels.draw_attempts(chance, steps, self.shift, self.rng, attempts)
         return sorted_keys(attempts[:count], steps, self.shift)
 
@@ -96,8 +95,7 @@ class Growth:
         with np.errstate(divide="ignore"):
             m, log_old = self.traits.m, np.log1p(-self._p)
         any_new = -np.expm1(m * log_old)
-        chance = self.traits.activities * any_new
-        moments = self.attempts(chance, steps, steps * float(chance.sum()))
+        moments = self.attempts(self.traits.activities * any_new, steps)
         i = moments & (1 << self.shift) - 1
         first = np.log1p(-self.rng.random(i.size) * any_new[i]) / log_old[i]
         later = np.maximum(m - 1 - first.astype(np.int64), 0)
@@ -174,11 +172,9 @@ def growth_goal(network: Network, mean_degree: float | None, steps: int | None) 
     # The forecast is rough, and roughest near a complete graph; the loop has the last word.
     needed = forecast_of(network).steps_until(max(links * 0.9, len(network.edges)))
     if needed > steps_left:
-        estimate = (
-            f"about {needed:.1g}" if needed < math.inf else f"over {1000 * limits.MAX_AGE:.0e}"
-        )
+        many = f"about {needed:.1g}" if needed < math.inf else f"over {1000 * limits.MAX_AGE:.0e}"
         raise ValueError(
-            f"mean_degree={mean_degree:g} needs {estimate} steps with {network.memory}; "
+            f"mean_degree={mean_degree:g} needs {many} steps with {network.memory}; "
             f"the limit is {limits.MAX_AGE:.0e} steps in all"
         )
     return steps_left, links
@@ -209,3 +205,58 @@ def grown(
         checks.refuse("mean_degree", mean_degree, f"reached within {limits.MAX_AGE:.0e} steps")
     del growth
     return with_ties(network, np.concatenate(pieces, dtype=np.int64), network.age + done)
+
+
+class Forecast(NamedTuple):
+    """Expected links against further steps, good to some tens of percent."""
+
+    steps: Floats
+    links: Floats
+
+    def links_after(self, steps: float) -> float:
+        return float(np.interp(steps, self.steps, self.links))
+
+    def steps_until(self, links: float) -> float:
+        return float(np.interp(links, self.links, self.steps, right=np.inf))
+
+
+@checks.once_an_object
+def forecast_of(network: Network) -> Forecast:
+    """Follow the mean degrees of a few groups of similar nodes."""
+    if network.static:
+        return Forecast(np.zeros(1), np.full(1, float(len(network.edges))))
+    nodes = (network.activities, *memory_by_node(network.memory, network.n), network.degrees)
+    order = np.lexsort(nodes[:2])
+    bounds = np.linspace(0, order.size, min(_GROUPS, order.size) + 1).astype(np.int64)
+    sizes = np.diff(bounds).astype(np.float64)
+    a, beta, c, k = (np.add.reduceat(x[order], bounds[:-1]) / sizes for x in nodes)
+    steps = np.concatenate([[0.0], np.geomspace(1, 1000.0 * limits.MAX_AGE, 160)])
+    links = np.empty(steps.size)
+    _mean_field_links(network.m * a, beta, c, k, sizes, steps, links)
+    return Forecast(steps, links)
+
+
+@bare_kernel
+def _mean_field_links(
+    a: Floats, beta: Floats, c: Floats, k: Floats, sizes: Floats, steps: Floats, links: Floats
+) -> None:
+    n = total = 0.0
+    for group in range(k.size):
+        n += sizes[group]
+        total += sizes[group] * k[group] / 2
+    links[0] = total
+    for index in range(1, steps.size):
+        started = 0.0
+        for group in range(k.size):
+            # dk/dt = a p(k) integrates exactly; the received links are shared out afterwards.
+            power, scale = 1 + beta[group], c[group] + k[group]
+            push = a[group] * compiled_p_new(k[group], beta[group], c[group])
+            push *= steps[index] - steps[index - 1]
+            own = scale * math.expm1(math.log1p(power * push / scale) / power)
+            own = max(0.0, min(own, n - 1 - k[group]))
+            k[group] += own
+            started += sizes[group] * own
+        for group in range(k.size):
+            k[group] += started / n
+        total = min(total + started, n * (n - 1) / 2)
+        links[index] = total

@@ -22,6 +22,9 @@ class Contacts(NamedTuple):
     target: Int32s
     new: Bools
 
+    def only(self, rows: Bools) -> "Contacts":
+        return self if rows.all() else self._make(column[rows] for column in self)
+
 
 def longest_leg(n: int, contacts_a_step: float) -> float:
     """Each leg costs a few passes over the nodes, and longer ones fall out of the cache."""
@@ -47,7 +50,7 @@ class ContactStream:
         """Return the next steps' contacts, and their new links, which the next call overwrites."""
         growth, shift = self._growth, self._shift
         if self._bursts is None:
-            moments = growth.attempts(self._a, steps, steps * float(self._a.sum()))
+            moments = growth.attempts(self._a, steps)
             time = (moments >> shift) + (self.steps + 1.0)
         else:
             time, nodes = self._renewals(self._bursts, self.steps + steps)
@@ -60,10 +63,7 @@ class ContactStream:
         new, source = target >= 0, (moments & (1 << shift) - 1).astype(np.int32)
         draws = self._rng.random(time.size)
         _meet_old_partners(growth.rows, degree, links, moments >> shift, draws, source, target)
-        contacts = Contacts(time, source, target, new)
-        if (alone := target < 0).any():
-            contacts = Contacts(time[~alone], source[~alone], target[~alone], new[~alone])
-        return contacts, links
+        return Contacts(time, source, target, new).only(target >= 0), links
 
     def _renewals(self, bursts: Bursts, end: int) -> tuple[Floats, Ints]:
         times, nodes, node = [], [], 0

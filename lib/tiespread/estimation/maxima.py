@@ -6,7 +6,8 @@ import numpy as np
 
 from ..support.checks import Floats
 from .fit import Sample
-from .plan import MAX_HALF_SPAN
+
+MAX_HALF_SPAN = 0.7  # In ln λ: a factor of 2 to each side.
 
 _SURE = 3  # Standard errors by which two points must differ.
 # Curves fall more gently below their peak. A fit reaches at most this much farther there than

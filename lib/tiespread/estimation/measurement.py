@@ -4,15 +4,14 @@ The search picks the place where its own noise looked best, so its runs stay out
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .experiment import Experiment
+from .experiment import Experiment, Sampler
 from .fit import Fit
 from .methods import Estimator
-from .plan import Bracket, Plan
-from .sampling import Sampler
+from .search import Bracket, Plan
 
 PEAK = "peak"
 AT_EDGE = "edge of range"
@@ -29,18 +28,28 @@ _OFF_CENTRE = 0.6  # The share of the half-span beyond which a bracket has misse
 _NETWORKS_DIFFER = 2  # By chance, eight groups spread this far past their noise 1 time in 100.
 
 
-@dataclass(frozen=True, kw_only=True)
 class Measurement:
     """`sampler` holds the fresh runs alone. `needs_networks` says that their spread set a limit."""
 
-    status: str
-    sampler: Sampler
-    fit: Fit | None
-    needs_networks: bool
+    def __init__(self, estimator: Estimator, sampler: Sampler, plan: Plan) -> None:
+        self.sampler, self.lams = sampler, sorted(sampler.sums)
+        sample = sampler.sample(self.lams)
+        fit = estimator.mark.fit(sample, plan.broad) if np.isfinite(sample.y).all() else None
+        self.fit, self.status, self.needs_networks = fit, NO_CLEAR_PEAK, False
+        if estimator.censored(sampler.totals(self.lams), sampler.experiment):
+            self.status = TOO_CENSORED
+        elif fit is not None and fit.clear:
+            self.status = PEAK
+        elif fit is not None and abs(fit.place) == 1 and fit.sloping:
+            self.status = BEYOND_ONE if fit.place == 1 and self.lams[-1] == 1 else AT_EDGE
 
-    @property
-    def lams(self) -> list[float]:
-        return sorted(self.sampler.sums)
+        if fit is not None and len(sampler.experiment.setups) > 1:
+            if self.status == NO_CLEAR_PEAK:
+                spread = np.linalg.norm(sample.error) / np.linalg.norm(sample.noise)
+                self.needs_networks = bool(spread > _NETWORKS_DIFFER)
+            elif self.status == PEAK and _shortfall(fit.margin, fit, plan) > 1:
+                differ = fit.spread > _NETWORKS_DIFFER * fit.noise or fit.groups < 4
+                self.needs_networks = differ and _effort_factor(fit, plan) > _MOST_AT_ONCE
 
     @property
     def lam_and_margin(self) -> tuple[float, float]:
@@ -57,11 +66,9 @@ def find(
     pilot = Sampler(experiment=experiment, simulate=estimator.simulate, curve=estimator.curve)
     found = measure(estimator, pilot, plan, estimator.mark.search(pilot, plan))
     whole = pilot.joined(found.sampler)
-    if found.status != PEAK:
-        return found, None, whole
-    if not experiment.grows_large(found.lam_and_margin[0]):
-        return replace(found, status=NOTHING_LARGE), None, whole
-    if (bracket := estimator.mark.second(whole, plan, found.lams)) is None:
+    if found.status == PEAK and not experiment.grows_large(found.lam_and_margin[0]):
+        found.status = NOTHING_LARGE
+    if found.status != PEAK or (bracket := estimator.mark.second(whole, plan, found.lams)) is None:
         return found, None, whole
     rough = replace(plan, effort=bracket.effort, precision=None)
     second = measure(estimator, whole, rough, bracket)
@@ -78,7 +85,7 @@ def measure(estimator: Estimator, pilot: Sampler, plan: Plan, bracket: Bracket) 
         sampler, effort = pilot if unpicked else pilot.fresh(), bracket.effort
         while True:
             sampler.top_up(dict.fromkeys(bracket.lams, effort))
-            found = _judged(estimator, sampler, plan)
+            found = Measurement(estimator, sampler, plan)
             fit, most = found.fit, plan.most_effort(sampler, bracket.lams)
             if fit is None or found.status == TOO_CENSORED:
                 return found
@@ -89,30 +96,6 @@ def measure(estimator: Estimator, pilot: Sampler, plan: Plan, bracket: Bracket) 
                 return found
             effort = more
     raise AssertionError("the last attempt always returns")
-
-
-def _judged(estimator: Estimator, sampler: Sampler, plan: Plan) -> Measurement:
-    lams, experiment = sorted(sampler.sums), sampler.experiment
-    sample = sampler.sample(lams)
-    fit = estimator.mark.fit(sample, plan.broad) if np.isfinite(sample.y).all() else None
-    if estimator.censored(sampler.totals(lams), experiment):
-        status = TOO_CENSORED
-    elif fit is not None and fit.clear:
-        status = PEAK
-    elif fit is not None and abs(fit.place) == 1 and fit.sloping:
-        status = BEYOND_ONE if fit.place == 1 and lams[-1] == 1 else AT_EDGE
-    else:
-        status = NO_CLEAR_PEAK
-
-    needs_networks = False
-    if fit is not None and len(experiment.setups) > 1:
-        if status == NO_CLEAR_PEAK:
-            spread = np.linalg.norm(sample.error) / np.linalg.norm(sample.noise)
-            needs_networks = bool(spread > _NETWORKS_DIFFER)
-        elif status == PEAK and _shortfall(fit.margin, fit, plan) > 1:
-            differ = fit.spread > _NETWORKS_DIFFER * fit.noise or fit.groups < 4
-            needs_networks = differ and _effort_factor(fit, plan) > _MOST_AT_ONCE
-    return Measurement(status=status, sampler=sampler, fit=fit, needs_networks=needs_networks)
 
 
 def _shortfall(margin: float, fit: Fit, plan: Plan) -> float:
@@ -138,6 +121,7 @@ def _missed(fit: Fit, plan: Plan, bracket: Bracket) -> bool:
 def _more_effort(found: Measurement, fit: Fit, plan: Plan, effort: int, most: float) -> int:
     if plan.margin is None or found.status not in (PEAK, NO_CLEAR_PEAK):
         return effort
+    factor = 1.0
     if not fit.clear:
         factor = 1.0 if found.needs_networks else 2.0
     elif found.needs_networks or fit.bias > 2 * fit.noise_margin:
@@ -146,7 +130,5 @@ def _more_effort(found: Measurement, fit: Fit, plan: Plan, effort: int, most: fl
         factor = 1.0 if noise <= 1 else 1.3 * noise**2
     elif _shortfall(fit.margin, fit, plan) > 1:
         factor = _OVERSHOOT * max(_effort_factor(fit, plan), 1)
-    else:
-        factor = 1.0
     more = math.ceil(effort * min(factor, _MOST_AT_ONCE))
     return max(effort, min(more, int(most)))

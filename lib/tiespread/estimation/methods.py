@@ -1,6 +1,7 @@
 """The estimators: what each simulates, its curve, and which mark on that curve is the threshold."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from ..paper.observables import COUNT, SUM, lifespan, susceptibility, variabilit
 from ..simulation.setup import Setup
 from ..support import checks, limits
 from ..support.checks import Floats, Records
-from .experiment import Experiment, seeded_batch
-from .sampling import CENSORED, PARTS, RUNS, GroupWork
+from .experiment import CENSORED, PARTS, RUNS, Experiment, GroupWork, seeded_batch
 from .search import Crossing, Peak
 
 # At a distance x in ln λ above take-off, an SIS run that has passed some 20/x² nodes hardly ever
@@ -34,6 +34,7 @@ class Estimator:
     model: str
     axis_label: str
     mark: Peak | Crossing
+    observable: Callable[[Floats], Floats]  # From the sums of 1, y and y².
     scaling = (2.4, -1 / 2)  # The peak's width in ln λ is about 2.4·N^(-1/2).
     # Once a seed gives another threshold from the same engine, put this above every method's.
     # Stored results depend on it.
@@ -93,7 +94,7 @@ class Estimator:
 
     def curve(self, table: Floats) -> Floats:
         """Pool an array of groups × parts × λ × kinds of sum into one value a λ."""
-        raise NotImplementedError
+        return self.observable(table.sum(axis=(0, 1)))
 
     def doubts(self, setup: Setup, lam: float) -> list[str]:
         """Return the reasons why this method's mark, at this λ, may be off the threshold."""
@@ -111,6 +112,7 @@ class Lifespan(Estimator):
 
     name, model, axis_label = "lifespan", "SIS", "mean lifespan (steps)"
     mark = Peak(breadth=1.1)
+    observable = staticmethod(lifespan)
     crowded_start = 0.25
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
@@ -136,9 +138,6 @@ class Lifespan(Estimator):
             runs[bad] = unstarted[bad]
         counted = (runs["status"] != batch.ENDEMIC).astype(np.float64)
         return counted, runs["lifespan"] * counted
-
-    def curve(self, table: Floats) -> Floats:
-        return lifespan(table.sum(axis=(0, 1)))
 
     def censored(self, totals: Floats, experiment: Experiment) -> bool:
         # A censored run counts with the lifespan that it had reached.
@@ -206,6 +205,7 @@ class Variability(Estimator):
 
     name, model, axis_label = "variability", "SIR", "variability Δ"
     mark, scaling = Peak(breadth=1.5), (1.4, -1 / 3)
+    observable = staticmethod(variability)
     crowded_start = 0.5
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
@@ -215,9 +215,6 @@ class Variability(Estimator):
     def observe(self, work: GroupWork, runs: Records, seed: int) -> tuple[Floats, Floats]:
         work.experiment.run(work.setup, runs, seed)
         return np.ones(runs.size), runs["size"].astype(np.float64)
-
-    def curve(self, table: Floats) -> Floats:
-        return variability(table.sum(axis=(0, 1)))
 
 
 class Reproduction(Estimator):
@@ -230,6 +227,7 @@ class Reproduction(Estimator):
 
     name, model, axis_label = "reproduction", "SIR", "reproduction number R"
     mark, scaling = Crossing(), (0.15, 0)
+    observable = staticmethod(lambda sums: sums[..., SUM] / sums[..., COUNT])
     unused = ("steps", "fraction")
     first_generation = 3
     early_periods = 12
@@ -265,10 +263,6 @@ class Reproduction(Estimator):
         hits = work.experiment.run(work.setup, runs, seed, **rules)
         hits, n = hits[np.argsort(hits["run"], kind="stable")], work.setup.source.n
         return count_offspring(hits, runs.size, n, self.first_generation, parents, time)
-
-    def curve(self, table: Floats) -> Floats:
-        total = table.sum(axis=(0, 1))
-        return np.asarray(total[:, SUM] / total[:, COUNT])
 
 
 # The first that fits a model and a network is its default.

@@ -1,16 +1,22 @@
 """Search a curve with pilot runs, and fix the bracket and the effort of its measurement."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..paper.observables import COUNT
+from ..support import limits
+from ..support.checks import Floats
 from ..support.threads import stoppable
+from .experiment import INFECTIONS, GroupWork, Sampler
 from .fit import Fit, Sample, fit_crossing, fit_peak
-from .maxima import balanced, climb, local_maxima, reaches
-from .plan import BRACKET, MAX_HALF_SPAN, Bracket, Plan, bracket_around, efforts, lams_at, precise
-from .sampling import GroupWork, Sampler
+from .maxima import MAX_HALF_SPAN, balanced, climb, local_maxima, reaches
+
+BRACKET = np.linspace(-1, 1, 5)  # Four points for a cubic, and one to spare.
+# Effort is planned for this share of the wanted margin, since the pilot's noise is only estimated.
+_SAFETY = 0.85
 
 _MAX_ROUNDS = 10
 _LEAST_COUNT = 12  # A mean of fewer values has no usable error.
@@ -33,6 +39,83 @@ _MAX_DROP = 0.5  # Of ln(curve). Past this the cubic's bias grows faster than th
 _LINE_LADDER = 0.15 * np.arange(-2, 3)  # In ln λ. It spans what memory does to the theory's guess.
 _WIDE_LADDER, _RUNS_A_RUNG = 0.4 * np.arange(-2, 5), 400
 _LEAST_LINE_SPAN = 0.03  # A line's bias over this half-span is 1 in 10,000.
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How hard to try.
+
+    Attributes:
+        pilot: The first effort a λ.
+        far_pilot: The effort at the λ far above take-off, where runs are dear.
+        effort: The least effort a λ in the measurement.
+        precision: The wanted half-width of the interval, if any, in units of `unit`.
+        unit: A first guess of the critical λ.
+        width: The expected width of a peak, in ln λ.
+        grid: The user's own λ, if any.
+        broad: Whether to space and fit a bracket in ln λ, as suits a very broad peak.
+    """
+
+    pilot: int
+    far_pilot: int
+    effort: int
+    precision: float | None
+    unit: float
+    width: float
+    grid: Floats | None
+    broad: bool = False
+
+    @property
+    def margin(self) -> float | None:
+        return None if self.precision is None else self.precision * self.unit
+
+    def most_effort(self, sampler: Sampler, lams: list[float]) -> float:
+        """Return the effort a λ at which five points like these reach a limit."""
+        if self.margin is None:
+            return self.effort
+        each = sampler.totals(lams)[:, INFECTIONS] / [sampler.effort[lam] for lam in lams]
+        infections = BRACKET.size * max(float(np.median(each)), 1e-9)
+        affordable = limits.MAX_SEARCH_INFECTIONS / infections
+        return max(self.effort, min(limits.MAX_EFFORT_GROWTH * self.effort, affordable))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bracket:
+    """The λ to measure at, and the effort at each."""
+
+    lams: list[float]
+    effort: int
+
+
+def lams_at(x: Floats) -> list[float]:
+    # Rounding lets a later round find the points of an earlier one.
+    return [math.exp(value) for value in np.unique(np.minimum(x, 0).round(9))]
+
+
+def bracket_around(plan: Plan, centre: float, half_span: float, effort: float) -> Bracket:
+    if plan.grid is None:
+        top = min(centre + half_span, 0)
+        spaced = np.geomspace if plan.broad else np.linspace
+        lams = lams_at(top + np.log(spaced(math.exp(-2 * half_span), 1, BRACKET.size)))
+    else:
+        distance = np.abs(np.log(plan.grid) - centre)
+        lams = plan.grid[distance <= max(half_span, np.sort(distance)[BRACKET.size - 1])].tolist()
+    return Bracket(lams=lams, effort=math.ceil(effort))
+
+
+def efforts(plan: Plan, most: float, sample: Sample) -> Iterator[tuple[float, float]]:
+    """Yield ever larger efforts, each with the error that it leaves in one point's ln(curve)."""
+    unit_error = math.sqrt(np.mean(sample.error * sample.noise * sample.effort))
+    effort = float(plan.effort)
+    while effort < most:
+        yield effort, unit_error / math.sqrt(effort)
+        effort *= 1.1
+    yield most, unit_error / math.sqrt(most)
+
+
+def precise(plan: Plan, fit: Fit, error: float) -> bool:
+    """Whether this standard error in ln λ would meet the plan."""
+    return plan.margin is None or 2 * error * math.exp(fit.x) <= _SAFETY * plan.margin
 
 
 def _usable(sampler: Sampler) -> tuple[list[float], Sample]:
@@ -62,10 +145,8 @@ class Peak:
                 lams_at(start + far[np.abs(far) <= _FARTHEST])
                 for far in (plan.width * _BELOW, plan.width * _ABOVE)
             )
-            sampler.top_up(
-                dict.fromkeys(above, plan.far_pilot)
-                | dict.fromkeys(below + lams_at(ladder), plan.pilot)
-            )
+            near = below + lams_at(ladder)
+            sampler.top_up(dict.fromkeys(above, plan.far_pilot) | dict.fromkeys(near, plan.pilot))
         else:
             sampler.top_up(dict.fromkeys(plan.grid.tolist(), plan.effort))
             _, sample = _usable(sampler)

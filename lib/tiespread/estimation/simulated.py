@@ -24,11 +24,10 @@ from ..support.durations import Duration
 from ..support.progress import progress_bar
 from ..support.stats import jackknife, standard_error
 from ..support.threads import worker_count
-from .experiment import Experiment
+from .experiment import CENSORED, ENDEMIC, RUNS, Experiment, Sampler
 from .measurement import BEYOND_ONE, NOTHING_LARGE, PEAK, TOO_CENSORED, Measurement, find
 from .methods import Estimator, estimator_for
-from .plan import Plan
-from .sampling import CENSORED, ENDEMIC, RUNS, Sampler
+from .search import Plan
 from .threshold import Curve, Threshold
 
 _PAPERS_N = 50_000
@@ -123,7 +122,7 @@ def simulated_threshold(
     estimator, experiment, plan = prepared(**options)
     setup, rules, notes = experiment.setups[0], experiment.rules, []
     with progress_bar(None, f"{estimator.name} curve, runs", progress) as bar:
-        experiment = replace(experiment, report=bar.update)
+        experiment.report = bar.update
         if setup.source.rough_precision:
             plan = replace(plan, unit=math.exp(experiment.take_off(plan.unit, plan.width)))
         if rules.first_count > max(1, estimator.crowded_start * experiment.critical_scale):

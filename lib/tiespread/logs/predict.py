@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,19 +16,13 @@ from ..support.checks import Floats, Seed
 from ..support.durations import Duration, in_words, seconds, unit_doubts
 from ..support.progress import progress_bar
 from ..support.stats import half_width
-from .fitting.fit import (
-    MemoryFit,
-    doubts_of,
-    fitted_meetings,
-    resampled_memories,
-    starts_by_stretch,
-)
+from .fitting.fit import STRETCHES, MemoryFit, doubts_of, fitted_meetings, resampled_fits
 
-_STRETCHES = 20
 # The largest probability a step, of activating or of recovering. Small, as real time has no steps.
 _FINE = 0.01
 # At infinite age no contact is new. A log with more than this share is nowhere near that.
 _YOUNG = 1 / 3
+_ROWS = ["memoryless", "abmf", "present"]
 _MEANINGS = {
     "present": "on the log's own ties",
     "memoryless": "with no memory",
@@ -64,9 +59,8 @@ class ContactThresholds(checks.Public):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows memoryless, abmf and present, with the columns value, low and high."""
-        names = ["memoryless", "abmf", "present"]
-        rows = [(getattr(self, name), *getattr(self, f"{name}_interval")) for name in names]
-        return pd.DataFrame(rows, index=names, columns=["value", "low", "high"])
+        rows = [(getattr(self, name), *getattr(self, f"{name}_interval")) for name in _ROWS]
+        return pd.DataFrame(rows, index=_ROWS, columns=["value", "low", "high"])
 
     def __repr__(self) -> str:
         lines = [
@@ -116,14 +110,13 @@ def predict_thresholds(
     """
     period = period_of(fit, infectious_period)
     resamples = checks.integer("resamples", resamples, 10, 100)
-    rng = checks.generator(seed)
-    starts = starts_by_stretch(fit, _STRETCHES)
+    fits = resampled_fits(fit, resamples, seed)
 
     def mean_fields(net: Network, mu: float) -> list[float]:
         a = net.activities
         return [mu * memoryless_threshold(a), mu * abmf_threshold(a, net.memory)]
 
-    net, mu = fitted_network(fit, starts.sum(axis=1), fit.memory, period, _FINE)
+    net, mu = fitted_network(fit, *next(fits), period, _FINE)
     lam, reasons = doubted_snapshot(net, mu)
     notes = [f"Doubt about present: {reason}." for reason in reasons]
     new = np.average(net.p_new, weights=net.activities)
@@ -132,29 +125,21 @@ def predict_thresholds(
         notes.insert(0, f"The log is far too young for abmf: {young}. Use present.")
     values, draws = np.array([*mean_fields(net, mu), lam]), []
     with progress_bar(resamples, "resamples", progress) as bar:
-        for memory in resampled_memories(fit, resamples):
-            counts = starts[:, rng.integers(_STRETCHES, size=_STRETCHES)].sum(axis=1)
+        for counts, memory in fits:
             if counts.any():
                 net, mu = fitted_network(fit, counts, memory, period, _FINE)
                 draws.append([*mean_fields(net, mu), snapshot_solution(net, mu)[0]])
             bar.update()
     # Resampling adds noise to <a²>, which shifts the draws, so only their spread is used.
     spread = np.log(np.where(np.isinf(draws), 1.0, draws)).std(axis=0, ddof=1)
-    factor = np.exp(half_width(spread, min(_STRETCHES, resamples)))
+    factor = np.exp(half_width(spread, min(STRETCHES, resamples)))
     low, high = values / factor, values * factor
     least = np.quantile(draws, 0.025, axis=0, method="lower")
     low = np.where(np.isinf(values), np.minimum(least, 1), low)
-    memoryless, abmf, present = zip(low.tolist(), high.tolist(), strict=True)
-    return ContactThresholds(
-        memoryless=float(values[0]),
-        memoryless_interval=memoryless,
-        abmf=float(values[1]),
-        abmf_interval=abmf,
-        present=float(values[2]),
-        present_interval=present,
-        infectious_period=period,
-        notes=(*notes, *doubts_of(fit)),
-    )
+    found: dict[str, Any] = {}
+    for name, (value, *ends) in zip(_ROWS, np.transpose([values, low, high]).tolist(), strict=True):
+        found |= {name: value, f"{name}_interval": tuple(ends)}
+    return ContactThresholds(**found, infectious_period=period, notes=(*notes, *doubts_of(fit)))
 
 
 def period_of(fit: MemoryFit, infectious_period: Duration) -> float:

@@ -17,7 +17,7 @@ from ..support import checks
 from ..support.bursts import Bursts, burst_boost
 from ..support.checks import Floats
 from .integration import MeanFieldCurve, checked_disease, integrate_epidemic
-from .links import link_weights
+from .links import LinkWeights
 from .model import SIR, SIS, Memory, PowerLaw
 from .population import Activities, any_shape, population
 
@@ -29,7 +29,7 @@ class _Mixing:
 
     def __init__(self, activities: Activities, memory: Memory) -> None:
         self.nodes = population(activities)
-        self.g = link_weights(self.nodes, memory)
+        self.g = LinkWeights(self.nodes, memory)
         self.mean_activity = float(self.nodes.share @ self.nodes.a)
         factors = self.factors(self.nodes.a)
         self.averaging = factors * self.nodes.share  # rho to its four averages
@@ -41,6 +41,10 @@ class _Mixing:
         g = self.g.relative(a) if self.g.beta > 0 else np.ones(a.shape)
         big_a = a / self.mean_activity / (g + 1)
         return np.stack([np.ones(a.shape), g, big_a, big_a * g])
+
+    def contacts(self, rho: Floats) -> Floats:
+        """Return each node's contacts a step with infected nodes."""
+        return self.exposure @ (self.averaging @ rho)
 
     def threshold(self, matrix: Floats | None = None) -> float:
         matrix = self.matrix if matrix is None else matrix
@@ -176,14 +180,7 @@ def abmf_prevalence(
     if isinstance(activities, PowerLaw):
         initial = checks.number("initial", initial, 0, 1)
     mixing = _Mixing(activities, memory)
-    return integrate_epidemic(
-        lambda rho: mixing.exposure @ (mixing.averaging @ rho),
-        mixing.nodes,
-        disease,
-        times,
-        initial,
-        terms=8 * mixing.nodes.a.size,
-    )
+    return integrate_epidemic(mixing.contacts, mixing.nodes, disease, times, initial)
 
 
 @overload
@@ -216,9 +213,7 @@ def stationary_prevalence(
     checks.instance("disease", disease, SIS)
     mixing = _Mixing(activities, memory)
     ratio = disease.lam / disease.mu
-    averages = _settled(
-        mixing, ratio, lambda odds: (odds / (1 + odds), 1 / (1 + odds) / (1 + odds))
-    )
+    averages = _settled(mixing, ratio, lambda x: (x / (1 + x), 1 / (1 + x) / (1 + x)))
     if at is None:
         return float(averages[0])
     factors = mixing.factors(any_shape("at", at, 0, 1))

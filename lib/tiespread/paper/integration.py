@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +9,9 @@ from scipy import integrate
 
 from ..support import checks, limits
 from ..support.checks import Floats
-from ..support.output import frame
+from ..support.output import DataFrame, frame
 from .model import SIR, SIS
 from .population import Population, any_shape
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _TERMS_A_CALL = 25_000  # what Python's own overhead on one derivative is worth
 
@@ -38,7 +34,7 @@ class MeanFieldCurve(checks.ReadOnlyArrays):
     activities: Floats
     infected: Floats
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> "DataFrame":
         """Return a row a time, with the columns time, prevalence and recovered."""
         shares = {"prevalence": self.prevalence, "recovered": self.recovered}
         return frame({"time": self.times} | shares)
@@ -73,19 +69,18 @@ def integrate_epidemic(
     disease: SIS | SIR,
     times: ArrayLike,
     initial: ArrayLike,
-    *,
-    terms: int,
+    ties: int = 0,
 ) -> MeanFieldCurve:
     """Integrate d(rho)/dt = -mu rho + lam (susceptible) contacts(rho) from time 0.
 
-    `contacts` is linear, and evaluates about `terms` terms.
+    `contacts` is linear. It evaluates about eight terms a node, and one for each of the `ties`.
     """
     disease = checked_disease(disease)
     size = nodes.a.size
     times, start = checked_start(times, initial, size)
     # An explicit solver needs a few derivatives in each relaxation time of the fastest node.
     fastest = disease.mu + disease.lam * contacts(np.ones(size)).max()
-    calls = limits.MAX_WORK / (terms + _TERMS_A_CALL)
+    calls = limits.MAX_WORK / (8 * size + ties + _TERMS_A_CALL)
     if times.size > calls:
         checks.refuse("len(times)", times.size, f"at most about {calls:.2g} for this system")
     longest = calls / (3 * fastest)
@@ -104,7 +99,7 @@ def integrate_epidemic(
     smallest = max(1e-10 * float(state.mean()), 1e-100)
     solver = integrate.DOP853(derivative, 0.0, state, times[-1], rtol=1e-9, atol=smallest)
     # Stepping by hand keeps one state in memory, where solve_ivp would keep one for each time.
-    means = np.empty((2, times.size))
+    now, immune = np.empty((2, times.size))
     between = None
     for index, time in enumerate(times):
         while solver.t < time:
@@ -114,11 +109,7 @@ def integrate_epidemic(
         if time > 0:
             between = between or solver.dense_output()
             state = np.clip(between(time), 0, 1)
-        means[:, index] = state.reshape(2, size) @ nodes.share
+        now[index], immune[index] = state.reshape(2, size) @ nodes.share
     return MeanFieldCurve(
-        times=times,
-        prevalence=checks.frozen(means[0]),
-        recovered=checks.frozen(means[1]),
-        activities=checks.frozen(nodes.a),
-        infected=checks.frozen(state[:size]),
+        times=times, prevalence=now, recovered=immune, activities=nodes.a, infected=state[:size]
     )

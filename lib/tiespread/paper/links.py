@@ -1,7 +1,6 @@
 """How degrees and links grow with age: g(a), C(a), the mean degree and P_ij."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +15,6 @@ _LOG_2 = math.log(2)
 _NEWTON_STEPS = 50
 
 
-@dataclass(frozen=True, kw_only=True)
 class LinkWeights:
     """The solution of g = a (c/C)^beta with C = (1 + beta)(g + <g>).
 
@@ -25,9 +23,22 @@ class LinkWeights:
     No term of that form overflows, whatever beta is.
     """
 
-    beta: float
-    level: float
-    mean: float
+    def __init__(self, nodes: Population, memory: Memory) -> None:
+        if not checks.instance("memory", memory, Memory).uniform:
+            checks.refuse("memory", memory, "one beta and one c for all nodes in the ABMF theory")
+        self.beta, c = float(memory.beta), float(memory.c)
+        w = 1 / (1 + self.beta)
+        active = nodes.a > 0
+        a, share = nodes.a[active], nodes.share[active]
+
+        # x is concave in a, so <x> = 1 lies between "x(<a>) = x_even" and "x(min a) = x_even".
+        even = float(_left_side(np.asarray(-math.log(share.sum())), w))
+        low = even - w * math.log(share @ a / share.sum()) - 1e-6
+        high = min(even - w * math.log(a.min()), _level_of_top_node(a, share, w)) + 1e-6
+        self.level = optimize.brentq(
+            lambda level: math.log(share @ _relative(a, w, level)), low, high, xtol=1e-13
+        )
+        self.mean = math.exp((1 - w) * (math.log(c) - _LOG_2 - math.log1p(self.beta)) - self.level)
 
     def relative(self, a: Floats) -> Floats:
         """Return g(a)/<g>."""
@@ -60,25 +71,6 @@ def _relative(a: Floats, w: float, level: float) -> Floats:
     raise RuntimeError("the equation for g(a) did not converge")
 
 
-def link_weights(nodes: Population, memory: Memory) -> LinkWeights:
-    """Solve the self-consistent equation for g(a)."""
-    if not checks.instance("memory", memory, Memory).uniform:
-        checks.refuse("memory", memory, "one beta and one c for all nodes in the ABMF theory")
-    beta, c = float(memory.beta), float(memory.c)
-    w = 1 / (1 + beta)
-    active = nodes.a > 0
-    a, share = nodes.a[active], nodes.share[active]
-    # x is concave in a, so <x> = 1 lies between "x(<a>) = x_even" and "x(min a) = x_even".
-    even = float(_left_side(np.asarray(-math.log(share.sum())), w))
-    low = even - w * math.log(share @ a / share.sum()) - 1e-6
-    high = min(even - w * math.log(a.min()), _level_of_top_node(a, share, w)) + 1e-6
-    level = optimize.brentq(
-        lambda level: math.log(share @ _relative(a, w, level)), low, high, xtol=1e-13
-    )
-    mean = math.exp((1 - w) * (math.log(c) - _LOG_2 - math.log1p(beta)) - level)
-    return LinkWeights(beta=beta, level=level, mean=mean)
-
-
 def _level_of_top_node(a: Floats, share: Floats, w: float) -> float:
     """Return a level at which one node alone makes <x> = 1, which keeps x finite."""
     top = np.argmax(share * a)
@@ -91,7 +83,7 @@ def _solve(
     nodes = population(activities)
     if at is None and isinstance(activities, PowerLaw):
         checks.refuse("at", at, "the activities to evaluate at, since a law has no nodes")
-    return link_weights(nodes, memory), nodes.a if at is None else any_shape("at", at, 0, 1)
+    return LinkWeights(nodes, memory), nodes.a if at is None else any_shape("at", at, 0, 1)
 
 
 def link_weight(activities: Activities, memory: Memory, *, at: ArrayLike | None = None) -> Floats:
@@ -196,7 +188,7 @@ def link_probability(
     age = checks.number("age", age, 0)
     first, second = any_shape("a_i", a_i, 0, 1), any_shape("a_j", a_j, 0, 1)
     _check_broadcast("a_j", second, first)
-    g = link_weights(nodes, memory)
+    g = LinkWeights(nodes, memory)
     tau = age ** (1 / (1 + g.beta)) / n
     return np.asarray(-np.expm1(-tau * (1 + g.beta) * (g(first) + g(second))))
 

@@ -194,14 +194,6 @@ def literal_outbreak(network: Network, state: Ints, epidemic: Epidemic, rng: Gen
     return _spread(*_world(network), state, epidemic, rng, stop_flag())
 
 
-def check_node_steps(name: str, value: object, node_steps: float) -> None:
-    if node_steps > limits.MAX_NODE_STEPS:
-        raise ValueError(
-            f"{name}={value} needs about {node_steps:.2g} node-steps of the literal loop; "
-            f"the limit is {limits.MAX_NODE_STEPS:.0e}"
-        )
-
-
 def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tuple[Ints, Ints, Ints]:
     """Return every contact of a network's next steps, drawn by the literal loop.
 
@@ -221,7 +213,7 @@ def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tupl
         (array([1, 2, 3]), array([0, 0, 0]), array([1, 1, 1]))
     """
     steps = check_contacts(network, steps)
-    check_node_steps("steps", steps, steps * network.n)
+    checks.within_limit(f"steps={steps}", steps * network.n, "node updates", limits.MAX_NODE_STEPS)
     most = network.m * room_for(steps * contacts_a_step(network) / network.m)
     out, rng = np.empty((3, most), np.int64), checks.generator(seed)
     total = stoppable(lambda: _contacts(*_world(network), steps, rng, stop_flag(), out))

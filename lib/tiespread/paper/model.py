@@ -25,9 +25,10 @@ class PowerLaw(checks.Public):
     eps: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "nu", checks.number("nu", self.nu, 0, 100, open_low=True))
-        eps = checks.number("eps", self.eps, 0, 1, open_low=True, open_high=True)
-        object.__setattr__(self, "eps", eps)
+        nu = checks.number("nu", self.nu, 0, 100, open_low=True)
+        if not 0 < (eps := checks.number("eps", self.eps)) < 1:
+            checks.refuse("eps", self.eps, "a number in (0, 1)")
+        vars(self).update(nu=nu, eps=eps)
 
     @property
     def _mass(self) -> float:
@@ -109,12 +110,8 @@ class PowerLaw(checks.Public):
             found = optimize.root(misfit, np.zeros(2), method="lm", tol=1e-14)
         if not np.abs(found.fun).max() < 1e-9:
             least = max(a.size + 1, math.ceil(1 + variance / mean**2))
-            checks.refuse(
-                "n",
-                a.size,
-                f"at least {least} for activities in [eps, 1] to match both moments of {self} "
-                "(or pass match_moments=False)",
-            )
+            why = f"for activities in [eps, 1] to match both moments of {self}"
+            checks.refuse("n", a.size, f"at least {least} {why} (or pass match_moments=False)")
         return np.minimum(self.eps + width * mapped(found.x), 1.0)
 
 

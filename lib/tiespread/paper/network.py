@@ -215,28 +215,21 @@ def contacts_a_step(network: Network) -> float:
     return network.m * float(network.activities.sum())
 
 
-def check_contacts(network: Network, steps: int, name: str = "steps") -> int:
+def check_contacts(network: Network, steps: int) -> int:
     """Return a number of steps whose contacts can all be kept."""
     checks.instance("network", network, Network)
-    steps = checks.integer(name, steps, 0, limits.MAX_AGE - network.age)
-    if (expected := steps * contacts_a_step(network)) > limits.MAX_RECORDS:
-        raise ValueError(
-            f"{name}={steps} makes about {expected:.2g} contacts; "
-            f"the limit is {limits.MAX_RECORDS:,}"
-        )
+    steps = checks.integer("steps", steps, 0, limits.MAX_AGE - network.age)
+    expected = steps * contacts_a_step(network)
+    checks.within_limit(f"steps={steps}", expected, "contacts", limits.MAX_RECORDS)
     new = np.average(network.p_new, weights=network.activities)  # It can only fall.
-    check_links(name, steps, len(network.edges) + new * expected)
+    check_links("steps", steps, len(network.edges) + new * expected)
     return steps
 
 
 def check_links(name: str, value: object, links: float, use: str = "growth") -> None:
     """Refuse an argument that leads to more links than the limit."""
-    if links > limits.MAX_LINKS:
-        raise ValueError(
-            f"{name}={value} needs about {links:.2g} links "
-            f"({links * limits.BYTES_A_LINK_IN[use] / 1e9:.2g} GB); "
-            f"the limit is {limits.MAX_LINKS:,} links"
-        )
+    gigabytes = links * limits.BYTES_A_LINK_IN[use] / 1e9
+    checks.within_limit(f"{name}={value}", links, f"links ({gigabytes:.2g} GB)", limits.MAX_LINKS)
 
 
 def with_ties(network: Network, edges: Ints, age: int) -> Network:

@@ -109,8 +109,3 @@ def periods_of(model: Model) -> dict[str, Period]:
         checks.refuse("model", model, "SIS(lam=..., mu=...), SIR(lam=..., mu=...) or a Disease")
     immunity = Period(math.inf if isinstance(model, SIR) else 0)
     return {"latent": Period(0), "1/mu": Period(1 / model.mu), "immunity": immunity}
-
-
-def recovery_chance(model: Model) -> float | None:
-    """Return μ for the paper's own two diseases, which recover by a chance a step."""
-    return model.mu if isinstance(model, SIS | SIR) else None

@@ -8,9 +8,8 @@ from ..engines.contact import run_on_contacts
 from ..engines.event import run_events
 from ..engines.isolation_kernels import Control
 from ..engines.literal import run_literally
-from ..paper.literal import check_node_steps
 from ..paper.network import Network
-from ..support import checks
+from ..support import checks, limits
 from ..support.checks import Records
 from .source import RunLength, Source
 
@@ -84,7 +83,8 @@ class LiteralEngine(Engine):
 
     def check_work(self, source: Source, rules: Rules, runs: int, length: RunLength) -> None:
         super().check_work(source, rules, runs, length)
-        check_node_steps("runs", runs, runs * length.time * source.n)
+        updates = runs * length.time * source.n
+        checks.within_limit(f"runs={runs}", updates, "node updates", limits.MAX_NODE_STEPS)
 
     def run(self, source: Source, batch: Batch, control: Control | None) -> Records:
         return run_literally(_network(source), batch)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +16,7 @@ from ..support import checks
 from ..support.checks import Bools, Floats, Ints
 from ..support.durations import Duration, in_words, seconds, unit_doubts
 from ..support.files import write_atomically
-from ..support.output import frame, named
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ..support.output import DataFrame, frame, named
 
 Moment = float | str | datetime.date | np.datetime64
 
@@ -99,7 +96,7 @@ class ContactLog(checks.ReadOnlyArrays):
         early = early_rows(self, "after", after)
         return only_rows(self, early), only_rows(self, ~early)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> "DataFrame":
         """Return the columns time, source and target, with the names as they are.
 
         Example:
@@ -155,8 +152,8 @@ class ContactLog(checks.ReadOnlyArrays):
         return "\n  ".join([*lines, *self.notes])
 
 
-def saved_people(column: "pd.Series[Any]") -> list[str]:
-    """Return the names that `ContactLog.save` has listed in a column."""
+def saved_people(column: Any) -> list[str]:
+    """Return the names that `ContactLog.save` has listed in a pandas column."""
     if (heading := str(column.name).strip().lower()) != _PEOPLE_2:
         raise ValueError(f"The column {heading!r:.60} is from a later tiespread: upgrade.")
     try:

@@ -89,9 +89,8 @@ def quasi_stationary(
         )
     checks.instance("model", model, SIS)
     steps = checks.integer("steps", steps, _BLOCKS, limits.MAX_STEPS)
-    burn_in = (
-        steps // 4 if burn_in is None else checks.integer("burn_in", burn_in, 0, limits.MAX_STEPS)
-    )
+    burn_in = steps // 4 if burn_in is None else burn_in
+    burn_in = checks.integer("burn_in", burn_in, 0, limits.MAX_STEPS)
     if network.m > 1:
         checks.refuse("network.m", network.m, "1 here; scan gives the prevalence for any m")
     rules = setup_of(network, model, fraction=fraction, immune=immune).rules

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import optimize, special
 
 from ..engines.batch import check_records, curve_points
 from ..support import checks
@@ -194,11 +195,10 @@ class Outbreaks(checks.ReadOnlyArrays):
         unit, seconds = ("steps", 1) if self.labels is None else readable_unit(length * self.step)
         ax, time, mean = axes(given), points * self.step / seconds, shares.mean(axis=1)
         reach = np.array([mean_margin(row, self.future) for row in shares])
+        spread = np.quantile(shares, [0.05, 0.95], axis=1)
         shade = ax.plot(time, mean, color=color, label=plain(label))[0].get_color()
-        ax.fill_between(time, *np.quantile(shares, [0.05, 0.95], axis=1), color=shade, alpha=0.12)
-        ax.fill_between(time, *np.clip([mean - reach, mean + reach], 0, 1), color=shade, alpha=0.4)
-        for band in ax.collections[-2:]:
-            band.set_linewidth(0)
+        for band, alpha in ((spread, 0.12), (np.clip([mean - reach, mean + reach], 0, 1), 0.4)):
+            ax.fill_between(time, *band, color=shade, alpha=alpha, linewidth=0)
         ax.set(xlabel=f"{unit} since the first case", ylabel="share infected")
         if quantity == "incidence":
             ax.set_ylabel(f"share newly infected in {self._in_words(self.step, ' step')}")
@@ -251,8 +251,6 @@ class Outbreaks(checks.ReadOnlyArrays):
         Returns:
             ``value``, and its 95% interval ``low`` and ``high``: a step, or a second on a log.
         """
-        from scipy import optimize, special  # Slow to import.
-
         cases, run, interval, short = self._early("growth_rate", generations)
         # Each weight lies between those of the shortest and of the longest interval.
         log_r = math.log(run.size / cases.sum())
@@ -261,17 +259,13 @@ class Outbreaks(checks.ReadOnlyArrays):
                 "growth_rate cannot tell growth from decline here, since the outbreak runs short "
                 "of people within these generations. reproduction() gives R from the first case on"
             )
-        bound = (abs(log_r) + 1) / interval.min()
         scale, log_cases = interval.mean(), math.log(cases.sum())
-        rate = (
-            optimize.brentq(
-                lambda x: special.logsumexp(-x * interval / scale) - log_cases,
-                -bound * scale,
-                bound * scale,
-                maxiter=2000,
-            )
-            / scale
-        )
+
+        def excess(x: float) -> float:
+            return float(special.logsumexp(-x * interval / scale) - log_cases)
+
+        bound = (abs(log_r) + 1) / interval.min() * scale
+        rate = optimize.brentq(excess, -bound, bound, maxiter=2000) / scale
         weight = np.exp(-rate * interval)
         balance = ratio_of_sums(np.bincount(run, weight, cases.size), cases, self.future)
         reach = (balance.high - balance.value) * cases.sum() / float(weight @ interval)

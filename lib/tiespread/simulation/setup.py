@@ -16,14 +16,12 @@ from ..paper.observables import ENDEMIC_COVERAGE
 from ..support import checks
 from ..support.checks import Bools, Ints, Records
 from ..support.durations import Duration
-from .disease import Model, periods_of, recovery_chance
+from .disease import Disease, Model, periods_of
 from .engines import Engine, engine_for
 from .isolation import Isolation, control_of
 from .log import ContactLog
 from .log_source import LogSource
-from .model_source import ModelSource
-from .network_source import NetworkSource
-from .source import RunLength, Source
+from .source import ModelSource, NetworkSource, RunLength, Source
 
 AnyContacts = Network | ContactLog | ContactModel
 SOURCES: dict[type, Any] = {
@@ -113,7 +111,7 @@ def setup_of(
     """Check the arguments of `outbreaks`."""
     source, periods = source_of(contacts, **source_options), periods_of(model)
     control = control_of(source, isolation, susceptibility)
-    chance = recovery_chance(model)
+    chance = None if isinstance(model, Disease) else model.mu  # Of recovery, in a step.
     extension = None if chance else "a Disease"
     chosen = engine_for(engine, source, "isolation or susceptibility" if control else extension)
     latent, infectious, immunity = (

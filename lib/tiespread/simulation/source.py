@@ -1,18 +1,23 @@
-"""What outbreaks need to know of their contacts."""
+"""What outbreaks need to know of their contacts, and how a network and a model supply it."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from itertools import count
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..engines.batch import Rules
+from ..engines.contact_model import ContactModel, Realisation
 from ..engines.draws import GEOMETRIC
-from ..engines.stream import Contacts
-from ..engines.timeline import Timeline
-from ..paper.network import Network
+from ..engines.growth import forecast_of
+from ..engines.stream import Contacts, ContactStream
+from ..engines.timeline import Timeline, growing_timelines, leg_span
+from ..paper.abmf import memoryless_threshold
+from ..paper.network import Network, check_contacts, check_links, contacts_a_step, with_ties
 from ..support import checks, limits
+from ..support.bursts import Bursts, checked_bursts
 from ..support.checks import Floats, Ints, warned
 from ..support.durations import DAY, Duration, in_words, is_number
 from .disease import length_of
@@ -20,6 +25,9 @@ from .disease import length_of
 COURSES = 3000  # The default limit of a run, in mean courses of one infection.
 _FEWEST_COURSES = 10
 _HEAVY_TAIL = 0.1  # A period's shape.
+
+# The pilot realisation ends at so many contacts a person, within bounds, or after so many items.
+_PILOT_CONTACTS, _PILOT_RANGE, _PILOT_ITEMS = 20, (10_000, 5_000_000), 10_000
 
 
 class RunLength(NamedTuple):
@@ -59,6 +67,7 @@ class Source(ABC):
     costly = False  # Whether drawing one takes far longer than the runs on it.
     marks_first_meetings = True
     setup_cost: int  # Of one realisation, in nodes and ties.
+    drawn_a_step = 0.0  # The contacts that one of them draws in a step.
 
     # Where `memoryless` may be far from the threshold, the default precision of a search.
     rough_precision: float | None = None
@@ -114,25 +123,19 @@ class Source(ABC):
 
     def affordable_steps(self, keeps_contacts: bool) -> float:
         """Return the steps after which a realisation comes near a limit of memory."""
-        return math.inf
+        return limits.MAX_RECORDS / self.drawn_a_step if keeps_contacts else math.inf
 
     def held(self, steps: float, keeps_contacts: bool) -> float:
         """Return how many ties and contacts a realisation of this length holds."""
-        return 0.0
+        return steps * self.drawn_a_step * keeps_contacts
 
     def check_work(self, runs: int, length: RunLength, keeps_contacts: bool) -> None:
         """Refuse runs that are bound to pass a limit."""
         steps, cause = length.time, f"{length.cause}={length.value:g}"
-        if runs * steps > limits.MAX_RUN_STEPS:
-            raise ValueError(
-                f"runs={runs} with {cause} needs about {runs * steps:.2g} steps; "
-                f"the limit is {limits.MAX_RUN_STEPS:.0e}"
-            )
-        if steps > limits.MAX_STEPS:
-            raise ValueError(
-                f"{cause} makes a run last about {steps:.2g} steps; "
-                f"the limit is {limits.MAX_STEPS:.0e}"
-            )
+        checks.within_limit(f"{runs=} with {cause}", runs * steps, "steps", limits.MAX_RUN_STEPS)
+        checks.within_limit(cause, steps, "steps for one run", limits.MAX_STEPS)
+        contacts = steps * self.drawn_a_step * keeps_contacts
+        checks.within_limit(cause, contacts, "contacts for one run", limits.MAX_RECORDS)
 
     def notes(self, rules: Rules) -> list[str]:
         """Return what every result of these runs should say."""
@@ -169,3 +172,104 @@ class Source(ABC):
     def record(self, steps: int, rng: np.random.Generator) -> tuple[list[Contacts], Network | None]:
         """Return the contacts of a realisation's first steps, and any network that they leave."""
         raise ValueError(f"network must be a Network or a ContactModel; got {self.kind}")
+
+
+class NetworkSource(Source):
+    refused: ClassVar = dict.fromkeys(
+        ("repeat", "start_time", "max_time"), "a network, which has steps and no clock"
+    )
+
+    def __init__(
+        self, network: Network, bursts: Bursts | None = None, max_steps: int | None = None
+    ) -> None:
+        self._network, self._bursts, self.limit = network, checked_bursts(bursts), max_steps
+        self.kind = "a static network" if network.static else "a network"
+        self.n, self.network = network.n, network if bursts is None else None
+        self.whole_steps, self.continuous = bursts is None, bursts is not None
+        # The constant stands for the Python that runs between the kernels of each future.
+        self.setup_cost = network.n + len(network.edges) + 500
+        self.drawn_a_step = contacts_a_step(network)
+
+    def timelines(self, seed: int, course: float) -> Iterator[Timeline]:
+        stream = ContactStream(self._network, self._bursts, np.random.default_rng(seed))
+        span = math.ceil(leg_span(self.n, self.drawn_a_step, course))
+        return growing_timelines((stream.next_leg(span)[0] for _ in count()), self.n, span)
+
+    def record(self, steps: int, rng: np.random.Generator) -> tuple[list[Contacts], Network]:
+        network, steps = self._network, check_contacts(self._network, steps)
+        stream, legs, edges = ContactStream(network, self._bursts, rng), [], [network.edges]
+        while stream.steps < steps:
+            contacts, links = stream.next_leg(min(stream.leg_steps, steps - stream.steps))
+            legs.append(contacts)
+            edges.append(links["ends"].astype(np.int64))
+        age = network.age + steps * (not network.static)
+        return legs, with_ties(network, np.concatenate(edges), age)
+
+    def rates(self) -> Floats:
+        return self._network.m * self._network.activities
+
+    def memoryless(self) -> float:
+        return memoryless_threshold(self._network.activities, m=self._network.m)
+
+    def affordable_steps(self, keeps_contacts: bool) -> float:
+        network = self._network
+        steps = forecast_of(network).steps_until((limits.MAX_LINKS + len(network.edges)) / 2)
+        return min(steps, super().affordable_steps(keeps_contacts))
+
+    def held(self, steps: float, keeps_contacts: bool) -> float:
+        return forecast_of(self._network).links_after(steps) + super().held(steps, keeps_contacts)
+
+    def check_work(self, runs: int, length: RunLength, keeps_contacts: bool) -> None:
+        check_links(length.cause, f"{length.value:g}", self.held(length.time, False), "outbreaks")
+        super().check_work(runs, length, keeps_contacts)
+
+    def ties(self) -> Ints:
+        return self._network.edges
+
+    def recency(self, rng: np.random.Generator) -> tuple[Ints, Floats]:
+        # The shortest of exponential waits falls to each tie in proportion to its rate.
+        network, pairs = self._network, self._network.edges
+        rates = (network.activities / np.maximum(network.degrees, 1))[pairs].sum(axis=1)
+        by_end = np.repeat(np.maximum(rates, 1e-300), 2)
+        return pairs, -rng.standard_exponential(pairs.size) / by_end
+
+
+class ModelSource(Source):
+    """All that it knows in advance comes from one seeded pilot realisation."""
+
+    kind, costly = "a ContactModel", True
+    refused: ClassVar = dict.fromkeys(
+        ("bursts", "repeat", "start_time"), "a ContactModel, which gives its own times"
+    ) | {"max_time": "a ContactModel; give max_steps"}
+    threshold_notes = (
+        "Here 'memoryless' is only a rough unit: <r>/<r²>, for a pilot's rates of contact r.",
+    )
+
+    def __init__(self, model: ContactModel, max_steps: int | None = None) -> None:
+        self._model, self.n, self.limit = model, model.n, max_steps
+        self.whole_steps, self.continuous = not model.continuous, model.continuous
+        self.setup_cost = 4 * model.n + 5000
+        pilot = Realisation(model, np.random.default_rng(0))
+        wanted = float(np.clip(_PILOT_CONTACTS * model.n, *_PILOT_RANGE))
+        _, source, target, _ = pilot.until(math.inf, wanted, _PILOT_ITEMS)
+        self._rates = np.bincount(np.concatenate([source, target]), minlength=model.n) / pilot.time
+        self.drawn_a_step = source.size / pilot.time
+        self.marks_first_meetings = pilot.marks_first_meetings
+
+    def timelines(self, seed: int, course: float) -> Iterator[Timeline]:
+        future = Realisation(self._model, np.random.default_rng(seed))
+        span = leg_span(self.n, self.drawn_a_step, course)
+        span = math.ceil(span) if self.whole_steps else span
+        return growing_timelines((future.until(leg * span) for leg in count(1)), self.n, span)
+
+    def record(self, steps: int, rng: np.random.Generator) -> tuple[list[Contacts], None]:
+        steps = checks.integer("steps", steps, 0, limits.MAX_AGE)
+        self.check_work(1, RunLength(steps, "steps", steps), True)
+        return [Realisation(self._model, rng).until(steps)], None
+
+    def rates(self) -> Floats:
+        return self._rates
+
+    def spacing(self, given: Duration | None, infectious: float) -> float:
+        usual = min(1, infectious / 10) if self.continuous else 1  # Its unit of time may be long.
+        return super().spacing(given or usual, infectious)

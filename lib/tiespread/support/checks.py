@@ -3,11 +3,11 @@
 import copy
 import dataclasses
 import inspect
-import math
 import reprlib
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import wraps
+from math import inf, nan
 from numbers import Real
 from typing import Any, ClassVar, NoReturn, TypeVar
 from weakref import WeakKeyDictionary
@@ -49,16 +49,22 @@ def warned(doubt: str) -> list[str]:
     return [doubt]
 
 
-def _describe(low: float, high: float, open_low: bool, open_high: bool) -> str:
-    if high == math.inf:
-        return "that is finite" if low == -math.inf else f"{'>' if open_low else '>='} {low:g}"
-    return f"in {'(' if open_low else '['}{low:g}, {high:g}{')' if open_high else ']'}"
+def within_limit(cause: str, needed: float, what: str, limit: float) -> None:
+    """Refuse work that would pass a stated limit."""
+    if needed > limit:
+        shown = f"{limit:,}" if limit < 1e9 else f"{limit:.0e}"
+        raise ValueError(f"{cause} needs about {needed:.2g} {what}; the limit is {shown}")
 
 
-def _inside(value: Any, low: float, high: float, open_low: bool, open_high: bool) -> Any:
+def _describe(low: float, high: float, open_low: bool) -> str:
+    if high == inf:
+        return "that is finite" if low == -inf else f"{'>' if open_low else '>='} {low:g}"
+    return f"in {'(' if open_low else '['}{low:g}, {high:g}]"
+
+
+def _inside(value: Any, low: float, high: float, open_low: bool) -> Any:
     above = value > low if open_low else value >= low
-    below = value < high if open_high else value <= high
-    return np.isfinite(value) & above & below
+    return np.isfinite(value) & above & (value <= high)
 
 
 def _real(value: object) -> float:
@@ -66,25 +72,18 @@ def _real(value: object) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     try:
-        return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+        return float(value) if isinstance(value, Real) and not isinstance(value, bool) else nan
     except OverflowError:
-        return math.nan
+        return nan
 
 
 def number(
-    name: str,
-    value: object,
-    low: float = -math.inf,
-    high: float = math.inf,
-    *,
-    open_low: bool = False,
-    open_high: bool = False,
+    name: str, value: object, low: float = -inf, high: float = inf, *, open_low: bool = False
 ) -> float:
     """Return a finite real number within the bounds, with -0.0 as 0.0."""
-    bounds = (low, high, open_low, open_high)
-    if not _inside(_real(value), *bounds):
-        finite = " and finite" * (_real(value) == high == math.inf and low > -math.inf)
-        refuse(name, value, f"a number {_describe(*bounds)}{finite}")
+    if not _inside(_real(value), low, high, open_low):
+        finite = " and finite" * (_real(value) == high == inf and low > -inf)
+        refuse(name, value, f"a number {_describe(low, high, open_low)}{finite}")
     return _real(value) + 0.0  # Kernels divide by rates, and 1/-0.0 is a wait of minus infinity.
 
 
@@ -92,23 +91,18 @@ def share(name: str, value: object) -> float:
     return number(name, value, 0, 1, open_low=True)
 
 
-def integer(name: str, value: object, low: int = 0, high: float = math.inf) -> int:
+def integer(name: str, value: object, low: int = 0, high: float = inf) -> int:
     """Return a whole number within the bounds. A float such as 1e6 counts as one."""
     is_whole = _real(value).is_integer()
     whole = int(value) if is_whole else low - 1  # type: ignore[call-overload]
     if not low <= whole <= high:
-        span = f">= {low}" if high == math.inf else f"from {low} to the limit of {int(high):,}"
+        span = f">= {low}" if high == inf else f"from {low} to the limit of {int(high):,}"
         refuse(name, value, f"a whole number {span}")
     return int(whole)
 
 
 def numbers(
-    name: str,
-    values: ArrayLike,
-    low: float = -math.inf,
-    high: float = math.inf,
-    *,
-    open_low: bool = False,
+    name: str, values: ArrayLike, low: float = -inf, high: float = inf, *, open_low: bool = False
 ) -> Floats:
     """Return a read-only copy of a one-dimensional array of finite numbers within the bounds."""
     try:
@@ -118,10 +112,9 @@ def numbers(
         array = None
     if array is None or array.ndim != 1 or array.size == 0:
         refuse(name, values, "a one-dimensional array of numbers, not empty")
-    bounds = (low, high, open_low, False)
-    bad = np.flatnonzero(~_inside(array, *bounds))
+    bad = np.flatnonzero(~_inside(array, low, high, open_low))
     if bad.size:
-        refuse(f"{name}[{bad[0]}]", array[bad[0]], f"a number {_describe(*bounds)}")
+        refuse(f"{name}[{bad[0]}]", array[bad[0]], f"a number {_describe(low, high, open_low)}")
     array += 0.0  # As in `number`, this turns -0.0 into 0.0.
     return frozen(array)
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from . import checks
-from .checks import warned
 
 Duration = float | str | timedelta | np.timedelta64
 
@@ -85,11 +84,11 @@ def _of_timedelta(value: object) -> float:
 def unit_doubts(name: str, given: Any, span: float) -> list[str]:
     """Warn of a length whose unit is unclear, or implausible for a log of this span."""
     if isinstance(given, str) and re.fullmatch(r"[\d. ]+m", given.strip()):
-        return warned(f"{name}={given!r} is read as minutes. Write 'min' or 'months'.")
+        return checks.warned(f"{name}={given!r} is read as minutes. Write 'min' or 'months'.")
     short = is_number(given) and span > 3600 and given < min(10_000, span / 100)
     if not short or given % 1800 == 0:  # Whole half hours were surely meant as seconds.
         return []
-    return warned(
+    return checks.warned(
         f"On a log a number is seconds, so {name} is {given:.4g} s of a log of {in_words(span)}. "
         f"Give it a unit, as in '{given:.4g} days' or '{given:.4g} s'."
     )

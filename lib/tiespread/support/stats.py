@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse, special
 
 from .checks import Floats, Ints
 
@@ -34,8 +35,6 @@ def standard_error(leave_one_out: Floats) -> Floats:
 
 def half_width(error: ArrayLike, groups: float = math.inf) -> Floats:
     """Turn a standard error from so many independent groups into half of a 95% interval."""
-    from scipy import special  # Slow to import.
-
     return np.asarray(np.asarray(error, np.float64) * float(special.stdtrit(groups - 1, 0.975)))
 
 
@@ -66,8 +65,6 @@ def ratio_of_sums(above: Any, below: Any, group: Ints) -> Measured:
 
 def binomial_interval(count: Any, trials: Any) -> tuple[Floats, Floats]:
     """Return Clopper and Pearson's 95% interval of a chance, which holds for few events too."""
-    from scipy import special  # Slow to import.
-
     low = np.where(count > 0, special.betaincinv(count, trials - count + 1, 0.025), 0)
     return low, np.where(count < trials, special.betaincinv(count + 1, trials - count, 0.975), 1)
 
@@ -77,8 +74,6 @@ def chances(event: Ints, run: Ints, events: int, group: Ints) -> dict[str, Float
 
     The interval is the wider of the binomial's and that from the spread between groups of runs.
     """
-    from scipy import sparse  # Slow to import.
-
     count, sizes = np.bincount(event, minlength=events), np.bincount(group)
     risk, (low, high) = count / group.size, binomial_interval(count, group.size)
     if sizes.size > 1:

@@ -26,10 +26,7 @@ def worker_count(workers: int | None) -> int:
 
 def stop_flag() -> NDArray[np.int32]:
     """Return the flag that this thread's kernels poll. It turns 1 when the caller gives up."""
-    if not hasattr(_local, "flag"):
-        return np.zeros(1, np.int32)
-    flag: NDArray[np.int32] = _local.flag
-    return flag
+    return getattr(_local, "flag", np.zeros(1, np.int32))
 
 
 def raise_if_stopped() -> None:

@@ -87,18 +87,18 @@ class Point(checks.Public):
                     checks.refuse(name, getattr(self, name), "left out, since activities are given")
             n = own.size
             object.__setattr__(self, "activities", tuple(own.tolist()))
-        law, degree = PowerLaw(nu=self.nu, eps=self.eps), self.mean_degree
         effort = estimator.check(start=self.start, runs=self.runs, steps=self.steps)
         tidy: dict[str, Any] = {
             "method": estimator.name,
             "n": n,
             "m": m,
-            "nu": law.nu,
-            "eps": law.eps,
+            **vars(PowerLaw(nu=self.nu, eps=self.eps)),
             "beta": checks.number("beta", self.beta, 0),
             "c": checks.number("c", self.c, 0, open_low=True),
             "mu": checks.share("mu", self.mu),
-            "mean_degree": checks.number("mean_degree", degree, 0, n - 1, open_low=static),
+            "mean_degree": checks.number(
+                "mean_degree", self.mean_degree, 0, n - 1, open_low=static
+            ),
             "networks": checks.integer("networks", self.networks, 1, 1000),
             "seed": checks.integer("seed", self.seed),
             estimator.effort_name: effort,

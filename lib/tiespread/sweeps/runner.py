@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 from ..support import checks
-from ..support.checks import warn
 from ..support.files import make_writable_folder, user_path
 from ..support.progress import progress_bar
 from ..support.threads import map_on_threads, worker_count
@@ -73,9 +72,7 @@ def sweep(
     if store is not None:
         make_writable_folder(store.parent)
         make_writable_folder(store)
-        for name in named:
-            if (piece := read_piece(store, name)) is not None:
-                pieces[name] = piece
+        pieces = {name: piece for name in named if (piece := read_piece(store, name))}
     missing = [point for name, point in named.items() if name not in pieces]
     for point in {replace(point, seed=0): point for point in missing}.values():
         check_feasible(point)
@@ -89,13 +86,12 @@ def sweep(
             except Exception as error:
                 traceback.clear_frames(error.__traceback__)  # They hold the point's networks.
                 errors[point] = error
-                bar.update(1)
-                return
-            if piece["point"] not in named:
-                raise RuntimeError(f"a worker runs another tiespread: {piece['made_with']}")
-            if store is not None:
-                write_piece(store, piece)
-            pieces[piece["point"]] = piece
+            else:
+                if piece["point"] not in named:
+                    raise RuntimeError(f"a worker runs another tiespread: {piece['made_with']}")
+                if store is not None:
+                    write_piece(store, piece)
+                pieces[piece["point"]] = piece
             bar.update(1)
 
         if executor is None:
@@ -114,7 +110,7 @@ def sweep(
         result = with_additions(result, store.parent)
         result.save(store.parent)
     if failed:
-        warn(
+        checks.warn(
             f"{len(failed)} of {len(named)} points failed, and have the status 'failed'. "
             f"The first is {failed[0]}, with {pieces[point_id(failed[0])]['error']}"
         )

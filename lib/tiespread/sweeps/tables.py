@@ -187,6 +187,27 @@ def _checksum(text: str) -> str:
     return hashlib.sha256(text.rstrip().encode()).hexdigest()
 
 
+def _results(piece: dict[str, Any], curve: pd.DataFrame) -> dict[str, Any]:
+    """Return the columns of a finished point that follow its parameters."""
+    given, found, second = piece["parameters"], piece["threshold"], piece["second"] or {}
+    unit, ends = found["memoryless"], {"ratio": "value", "low": "low", "high": "high"}
+    return {
+        "age": piece["age"],
+        "status": found["status"],
+        **{name: found[end] / unit for name, end in ends.items()},
+        "lam": found["value"] * given["mu"],
+        **{f"lam_{end}": found[end] * given["mu"] for end in ("low", "high")},
+        **{f"second_{name}": second.get(end, math.nan) / unit for name, end in ends.items()},
+        "networks": given["networks"],
+        **{name: curve[name][curve["fitted"]].min() for name in ("runs", "steps")},
+        "censored": curve["censored"].sum(),
+        "memoryless": unit,
+        "seed": given["seed"],
+        "point": piece["point"],
+        "notes": " ".join(piece["notes"]) or math.nan,  # As an empty cell reads back.
+    }
+
+
 def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
     rows, curves = [], {}
     later = [name for name in _SHOWN_IF_SET if any(name in one["parameters"] for one in pieces)]
@@ -199,51 +220,19 @@ def tabulate(pieces: Sequence[dict[str, Any]]) -> Sweep:
         if "error" in piece:
             rows.append(row | {"status": "failed", "seed": given["seed"], "point": piece["point"]})
             continue
-        found = piece["threshold"]
-        curve, unit = pd.DataFrame(piece["curve"]), found["memoryless"]
+        curve = curves[piece["point"]] = pd.DataFrame(piece["curve"])
         curve.insert(0, "point", piece["point"])
-        curve.insert(2, "ratio", curve["lam"] / given["mu"] / unit)
-        curves[piece["point"]] = curve
-        fitted = curve[curve["fitted"]]
-        second = piece["second"] or dict.fromkeys(found, math.nan)
-        rows.append(
-            row
-            | {
-                "age": piece["age"],
-                "status": found["status"],
-                "ratio": found["value"] / unit,
-                "low": found["low"] / unit,
-                "high": found["high"] / unit,
-                "lam": found["value"] * given["mu"],
-                "lam_low": found["low"] * given["mu"],
-                "lam_high": found["high"] * given["mu"],
-                "second_ratio": second["value"] / unit,
-                "second_low": second["low"] / unit,
-                "second_high": second["high"] / unit,
-                "networks": given["networks"],
-                "runs": fitted["runs"].min(),
-                "steps": fitted["steps"].min(),
-                "censored": curve["censored"].sum(),
-                "memoryless": unit,
-                "seed": given["seed"],
-                "point": piece["point"],
-                "notes": " ".join(piece["notes"]) or math.nan,  # As an empty cell reads back.
-            }
-        )
+        curve.insert(2, "ratio", curve["lam"] / given["mu"] / piece["threshold"]["memoryless"])
+        rows.append(row | _results(piece, curve))
     columns = max((list(row) for row in rows), key=len)
     kept = ("parameters", "seeds", "cpu_seconds", "made_with", "error")
     points = {
         piece["point"]: {name: piece[name] for name in kept if name in piece} for piece in pieces
     }
     seconds = round(sum(entry["cpu_seconds"] for entry in points.values()), 1)
-    record = {
-        "format_version": FORMAT_VERSION,
-        **versions(),
-        "cpu_seconds": seconds,
-        "points": points,
-    }
+    record = {"format_version": FORMAT_VERSION, **versions(), "cpu_seconds": seconds}
     return Sweep(
         thresholds=pd.DataFrame(rows, columns=columns),
         curves=pd.concat(curves.values(), ignore_index=True),
-        record=json.loads(json.dumps(record)),
+        record=json.loads(json.dumps(record | {"points": points})),
     )

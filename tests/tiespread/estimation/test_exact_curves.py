@@ -9,12 +9,11 @@ from scipy import interpolate
 
 import solvable
 import tiespread as ts
-from tiespread.estimation.experiment import Experiment
+from tiespread.estimation.experiment import PARTS, RUNS, Experiment
 from tiespread.estimation.fit import Sample, fit_peak
 from tiespread.estimation.measurement import find
 from tiespread.estimation.methods import ESTIMATORS, Estimator
-from tiespread.estimation.plan import Plan
-from tiespread.estimation.sampling import PARTS, RUNS
+from tiespread.estimation.search import Plan
 from tiespread.paper.observables import COUNT, SUM
 from tiespread.simulation.setup import setup_of
 

@@ -9,7 +9,6 @@ from scipy import optimize
 
 import tiespread as ts
 from laws import GROUP, activities, by_run, differences
-from tiespread.simulation import model_source
 from tiespread.support import limits
 
 SIR = ts.SIR(lam=0.5, mu=0.1)
@@ -32,7 +31,7 @@ def repeating(*item, n=5, **options):
 
 @pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
 def test_a_networks_own_contacts_have_the_literal_loops_law(model, monkeypatch):
-    monkeypatch.setattr(model_source, "leg_span", lambda *_: 3)
+    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 3)
     net = ts.grow(activities(16, 0.25, 1), ts.Memory(beta=1), mean_degree=3, seed=1)
 
     def contacts(rng):

@@ -22,7 +22,6 @@ from laws import (
     setting,
 )
 from small_logs import DISEASES, FIXED, LENGTH, N, draw, log_with
-from tiespread.simulation import network_source
 
 
 @numba.njit
@@ -127,7 +126,7 @@ def test_with_several_contacts_it_has_the_literal_loops_law(case, model):
 
 
 def test_a_future_that_is_extended_often_keeps_the_law(monkeypatch):
-    monkeypatch.setattr(network_source, "leg_span", lambda *_: 3)
+    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 3)
     options = {"fraction": 0.3, "stop_at": None, "max_steps": 16}
     assert not engines_differ("large rates", ts.SIS, engine="contacts", **options)
 

@@ -11,7 +11,6 @@ import pytest
 import tiespread as ts
 from laws import GROUP, RUNS, by_event_engine, by_literal_loop, by_run, differences, network
 from small_logs import DISEASES, FIXED, LENGTH, N, draw, log_with
-from tiespread.simulation import network_source
 
 LIMIT = 30
 FAULTS = [
@@ -135,7 +134,7 @@ def test_a_planted_fault_is_noticed(fault):
 
 @pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
 def test_without_detection_it_has_the_literal_loops_law(model, monkeypatch):
-    monkeypatch.setattr(network_source, "leg_span", lambda *_: 3)
+    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 3)
     ours = by_event_engine("large rates", model, isolation=replace(PLAN, detected=0))
     assert not differences(ours, by_literal_loop("large rates", model), GROUP)
 
@@ -150,7 +149,7 @@ def test_no_susceptibility_is_immunity_for_the_others():
 
 
 def test_on_a_network_it_is_as_on_logs_of_that_network(monkeypatch):
-    monkeypatch.setattr(network_source, "leg_span", lambda *_: 2)
+    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 2)
     net, disease = network(16, 0.25, 1.0, degree=0), ts.SIR(lam=0.5, mu=0.4)
     options, count = {"isolation": PLAN, "start": 15, "workers": 1}, RUNS // 2
     ours = ts.outbreaks(net, disease, runs=count, futures=count // GROUP, seed=1, **options)

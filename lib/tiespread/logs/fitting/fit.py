@@ -1,6 +1,6 @@
 """Fitting the model's memory and activities to a contact log."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,13 +14,13 @@ from ...support.bursts import Bursts
 from ...support.checks import Bools, Floats, Seed
 from ...support.durations import Duration, in_words, seconds, unit_doubts
 from ...support.output import Axes, axes, error_bars
-from .estimate import Counts, Estimate, Status, counts_of, estimate
-from .likelihood import best_memory
-from .meetings import Meetings, meetings_of
+from .estimate import Counts, Estimate, Status, best_memory, counts_of
+from .meetings import Meetings
 
 _FEWEST_EM_STEPS, _MOST_EM_STEPS = 12, 200
 _SETTLED = 0.005  # The largest change of p(k) in a step that ends them.
 _IMPUTATIONS = 10
+STRETCHES = 20
 _FEWEST_ACTIVATIONS = 10  # Fewer gaps, each divided by their own mean, look too even.
 
 
@@ -121,10 +121,9 @@ class MemoryFit(checks.ReadOnlyArrays):
         # Many senders are equally active, and the default sort orders those by the processor.
         ranked = senders[np.argsort(self.activities[senders], kind="stable")]
         for part in np.array_split(ranked, classes):
-            found = estimate(self._counts.of(part), self._estimate.beta_draws.size, rng)
-            beta, c = _if_identified(found)
+            own = Estimate(self._counts.of(part), len(self._estimate.draws), rng)
             activity = self.activities[part].mean()
-            rows.append((part.size, activity, beta, *found.beta_interval, c, found.status))
+            rows.append((part.size, activity, own.beta, *own.beta_interval, own.c, own.status))
         names = ["senders", "activity", "beta", "low", "high", "c", "status"]
         return pd.DataFrame(rows, columns=names)
 
@@ -228,13 +227,7 @@ def fit_memory(
         checks.refuse("group_mail", group_mail, "True or False")
     resamples = checks.integer("resamples", resamples, 100, 10_000)
     rng = checks.generator(seed)
-    record = meetings_of(
-        log,
-        directed=directed,
-        group_mail=group_mail,
-        meeting_gap=None if meeting_gap is None else seconds("meeting_gap", meeting_gap),
-        longest_gap=None if longest_gap is None else seconds("longest_gap", longest_gap),
-    )
+    record = Meetings(log, directed, group_mail, meeting_gap, longest_gap)
     for name, given in (("warm_up", warm_up), ("longest_gap", longest_gap)):
         unit_doubts(name, given, record.duration)
     used = record.time >= seconds("warm_up", warm_up)
@@ -245,18 +238,17 @@ def fit_memory(
     if not record.directed:
         draws = ((rng.random(used.size) < started).astype(float) for _ in range(_IMPUTATIONS))
         counts = replace(counts, imputed=tuple(counts_of(record, draw, used) for draw in draws))
-    found = estimate(counts, resamples, rng)
-    beta, c = _if_identified(found)
+    found = Estimate(counts, resamples, rng)
     verdict = [f"{found.status.capitalize()}: {found.reason}."] if found.reason else []
     return MemoryFit(
-        beta=beta,
-        c=c,
+        beta=found.beta,
+        c=found.c,
         beta_interval=found.beta_interval,
         c_interval=found.c_interval,
         status=found.status,
-        memory=Memory(beta=found.beta, c=found.c),
-        activities=checks.frozen(_starts(record, started, record.share) / record.duration),
-        contact_rates=checks.frozen(_starts(record, started, 1.0) / record.duration),
+        memory=found.memory,
+        activities=_starts(record, started, record.share) / record.duration,
+        contact_rates=_starts(record, started, 1.0) / record.duration,
         duration=record.duration,
         observed=found.observed,
         notes=(*verdict, *record.doubts, *record.notes, *log.notes),
@@ -278,23 +270,20 @@ def doubts_of(fit: MemoryFit) -> tuple[str, ...]:
     return (*fit._record.doubts, *fit._log.notes)
 
 
-def resampled_memories(fit: MemoryFit, count: int) -> list[Memory]:
-    """Return the best curves of the first resamples of the senders."""
-    draws = zip(fit._estimate.beta_draws[:count], fit._estimate.c_draws[:count], strict=True)
-    return [Memory(beta=beta, c=c) for beta, c in draws]
+def resampled_fits(fit: MemoryFit, count: int, seed: Seed) -> Iterator[tuple[Floats, Memory]]:
+    """Yield the contacts that each person started, and the memory: the log's, then resamples'.
 
-
-def starts_by_stretch(fit: MemoryFit, stretches: int) -> Floats:
-    """Return the contacts that each person started, in each equal stretch of the record."""
-    record = fit._record
-    stretch = np.minimum(record.time / record.duration * stretches, stretches - 1).astype(int)
-    cell, shares = record.ends * stretches + stretch, [fit._started, 1 - fit._started]
-    starts = np.bincount(cell.ravel(), np.ravel(shares), record.n * stretches)
-    return np.asarray(starts.reshape(record.n, stretches), dtype=np.float64)
-
-
-def _if_identified(found: Estimate) -> tuple[float, float]:
-    return (math.nan, math.nan) if found.status == "not identified" else (found.beta, found.c)
+    The contacts are resampled by equal stretches of the record, and the memory by senders.
+    """
+    record, rng = fit._record, checks.generator(seed)
+    stretch = np.minimum(record.time / record.duration * STRETCHES, STRETCHES - 1).astype(int)
+    cell, shares = record.ends * STRETCHES + stretch, [fit._started, 1 - fit._started]
+    starts = np.bincount(cell.ravel(), np.ravel(shares), record.n * STRETCHES)
+    starts = starts.reshape(record.n, STRETCHES)
+    yield starts.sum(axis=1), fit.memory
+    for beta, c in fit._estimate.draws[:count]:
+        chosen = rng.integers(STRETCHES, size=STRETCHES)
+        yield starts[:, chosen].sum(axis=1), Memory(beta=beta, c=c)
 
 
 def _starts(record: Meetings, started: Floats, weight: Floats | float) -> Floats:

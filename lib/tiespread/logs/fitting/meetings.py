@@ -1,13 +1,11 @@
 """From a log's rows to the model's contacts: one a meeting, each new or old."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from ...simulation.log import ContactLog, between_others, pair_keys
-from ...support.checks import Bools, Floats, Ints
-from ...support.durations import WEEK, in_words
+from ...support.checks import Floats, Ints
+from ...support.durations import WEEK, Duration, in_words, seconds
 
 # The commonest proximity sensors write a row for each 20 s that two people face each other.
 _USUAL_TICK = 20.0
@@ -16,7 +14,6 @@ _SURE_TICKS = (1.5, 3000.0)
 _JITTER = 0.1
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Meetings:
     """The contacts in order of time.
 
@@ -32,103 +29,74 @@ class Meetings:
         doubts: What was guessed, and so bears on all that is made from these contacts.
     """
 
-    rows: Bools
-    time: Floats
-    ends: Ints
-    share: Floats
-    new: Bools
-    degree: Ints
-    ties: Ints
-    n: int
-    directed: bool
-    notes: tuple[str, ...]
-    doubts: tuple[str, ...]
+    def __init__(
+        self,
+        log: ContactLog,
+        directed: bool | None,
+        group_mail: bool,
+        meeting_gap: Duration | None,
+        longest_gap: Duration | None,
+    ) -> None:
+        self.n, self.rows = log.n, log.source != log.target
+        self.notes: list[str] = []
+        self.doubts: list[str] = []
+        time, ends = between_others(log)
+        if not time.size or time[0] == time[-1]:
+            raise ValueError("log must have contacts between different people at two or more times")
+        tie = pd.factorize(pair_keys(ends[0], ends[1], log.n))[0]
+        pause = _since_last(tie, time)
+        repeat = _since_last(2 * tie + (ends[0] > ends[1]), time) == 0
 
-    @property
-    def duration(self) -> float:
-        return float(self.time[-1])
+        if meeting_gap is None:
+            meeting_gap, self.doubts = _sensor_gap(pause, float(repeat.mean()))
+        gap = seconds("meeting_gap", meeting_gap)
+        if directed is None:
+            directed = bool(not gap and np.mean((pause == 0) & ~repeat) < 0.45)
+            if not directed:
+                self.doubts += ["directed=False was guessed: who started each contact is inferred."]
+        keep = pause > gap * (1 + 1e-4) if gap or not directed else ~(repeat & group_mail)
+        del pause
+        if keep.size < len(log) or not keep.all():
+            self.notes.append(
+                f"{len(log):,} rows make {keep.sum():,} contacts, without {len(log) - keep.size:,} "
+                f"self-contacts and {keep.size - keep.sum():,} rows that repeat or continue "
+                "another."
+            )
+            time, ends, tie = time[keep], ends[:, keep], tie[keep]
+        if time[0] == time[-1]:
+            raise ValueError(f"meeting_gap={gap} leaves contacts at only one time")
+        self.rows[self.rows], self.ends, self.directed = keep, ends, directed
 
+        # Contacts of one instant all see the ties of the instant before, as in a step of the model.
+        gaps = np.diff(time, prepend=time[0])
+        instant: Ints = np.cumsum(gaps > 0, dtype=np.int64) if group_mail else np.arange(time.size)
+        self.share = self._shares(instant) if group_mail and directed else np.ones(time.size)
 
-def meetings_of(
-    log: ContactLog,
-    *,
-    directed: bool | None,
-    group_mail: bool,
-    meeting_gap: float | None,
-    longest_gap: float | None,
-) -> Meetings:
-    notes = []
-    doubts: list[str] = []
-    others = log.source != log.target
-    time, ends = between_others(log)
-    if not time.size or time[0] == time[-1]:
-        raise ValueError("log must have contacts between different people at two or more times")
-    tie = pd.factorize(pair_keys(ends[0], ends[1], log.n))[0]
-    pause = _since_last(tie, time)
-    repeat = _since_last(2 * tie + (ends[0] > ends[1]), time) == 0
+        # Ties are numbered in order of birth, so the running maximum rises at each first contact.
+        first = np.flatnonzero(np.diff(np.maximum.accumulate(tie), prepend=-1))
+        self.new, self.ties = instant == instant[first][tie], ends[:, first].T
+        self.degree = _degrees(ends, instant, first, log.n)
+        self.time = self._without_holes(time, gaps, longest_gap)
+        self.duration = float(self.time[-1])
 
-    if meeting_gap is None:
-        meeting_gap, doubts = _sensor_gap(pause, float(repeat.mean()))
-    if directed is None:
-        directed = not meeting_gap and np.mean((pause == 0) & ~repeat) < 0.45
-        if not directed:
-            doubts.append("directed=False was guessed: who started each contact is inferred.")
-    if meeting_gap:
-        keep = pause > meeting_gap * (1 + 1e-4)
-    elif not directed:
-        keep = pause > 0
-    else:
-        keep = ~(repeat & group_mail)
-    del pause
-    if keep.size < len(log) or not keep.all():
-        notes.append(
-            f"{len(log):,} rows make {keep.sum():,} contacts, without {len(log) - keep.size:,} "
-            f"self-contacts and {keep.size - keep.sum():,} rows that repeat or continue another."
-        )
-        time, ends, tie = time[keep], ends[:, keep], tie[keep]
-    if time[0] == time[-1]:
-        raise ValueError(f"meeting_gap={meeting_gap} leaves contacts at only one time")
-
-    # Contacts of one instant all see the ties of the instant before, as in one step of the model.
-    instant = np.arange(time.size)
-    share = np.ones(time.size)
-    if group_mail:
-        instant = np.concatenate([[0], np.cumsum(np.diff(time) > 0)])
-    if group_mail and directed:
-        order = _grouped(ends[0])
-        starts = np.flatnonzero(np.diff((instant * log.n + ends[0])[order], prepend=-1))
+    def _shares(self, instant: Ints) -> Floats:
+        share, order = np.empty(instant.size), _grouped(self.ends[0])
+        starts = np.flatnonzero(np.diff((instant * self.n + self.ends[0])[order], prepend=-1))
         recipients = np.diff(starts, append=order.size)
         share[order] = np.repeat(1 / recipients, recipients)
         if groups := np.count_nonzero(recipients > 1):
-            notes.append(f"{groups:,} activations have several recipients; each counts once.")
-    # Ties are numbered in order of birth, so the running maximum rises at each first contact.
-    first = np.flatnonzero(np.diff(np.maximum.accumulate(tie), prepend=-1))
-    new = instant == instant[first][tie]
-    degree = _degrees(ends, instant, first, log.n)
+            self.notes.append(f"{groups:,} activations have several recipients; each counts once.")
+        return share
 
-    gaps = np.diff(time, prepend=time[0])
-    if longest_gap is None:
-        longest_gap = max(WEEK, 0.05 * (time[-1] - time[0]), 50 * gaps.mean())
-    holes = gaps * (gaps > longest_gap)
-    if holes.any():
-        doubts.append(f"Holes in the record, {in_words(holes.sum())} in all, count as no time.")
-    time = np.maximum.accumulate(time - time[0] - np.cumsum(holes))
-    if not np.any(gaps > holes):
-        raise ValueError(f"longest_gap={longest_gap} leaves no time in the record; raise it")
-    others[others] = keep
-    return Meetings(
-        rows=others,
-        time=time,
-        ends=ends,
-        share=share,
-        new=new,
-        degree=degree,
-        ties=ends[:, first].T,
-        n=log.n,
-        directed=bool(directed),
-        notes=tuple(notes),
-        doubts=tuple(doubts),
-    )
+    def _without_holes(self, time: Floats, gaps: Floats, given: Duration | None) -> Floats:
+        usual = max(WEEK, 0.05 * (time[-1] - time[0]), 50 * gaps.mean())
+        longest_gap = usual if given is None else seconds("longest_gap", given)
+        holes = gaps * (gaps > longest_gap)
+        if not np.any(gaps > holes):
+            raise ValueError(f"longest_gap={longest_gap} leaves no time in the record; raise it")
+        if total := holes.sum():
+            self.doubts.append(f"Holes in the record, {in_words(total)} in all, count as no time.")
+        return np.maximum.accumulate(time - time[0] - np.cumsum(holes))
 
 
 def _sensor_gap(pause: Floats, repeats: float) -> tuple[float, list[str]]:
