@@ -93,7 +93,7 @@ class Classes:
         def limited(time: float, state: Floats) -> Floats:
             if next(calls) > _MAX_CALLS:
                 sharpest = f"beta={self.beta.max():g} with c={self.c.min():g}"
-                raise ValueError(f"p(k) must fall less abruptly for this theory; got {sharpest}")
+                raise ValueError(f"this theory needs a smaller beta or a larger c; got {sharpest}")
             return change(time, state)
 
         span, now = (start, stops[-1]), np.concatenate([self.mean, self.variance, self.received])

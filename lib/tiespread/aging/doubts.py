@@ -73,7 +73,7 @@ def doubts(
 def warn_of(reasons: list[str]) -> None:
     if reasons:
         doubted = f"this theory may not hold on this network: {'; '.join(reasons)}"
-        checks.warn(f"{doubted}. Check it with tiespread.outbreaks")
+        checks.warn(f"{doubted}. Check it by simulation, with tiespread.outbreaks")
 
 
 def _largest_part(ties: Ints, n: int) -> int:

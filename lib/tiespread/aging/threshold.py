@@ -145,7 +145,7 @@ def large_network_threshold(
     mu = checks.number("mu", mu, limits.MIN_MU, 1)
     checks.instance("memory", memory, Memory)
     if isinstance(activities, PowerLaw) and not memory.uniform:
-        checks.refuse("memory", memory, "one beta and one c, when the activities are a law")
+        checks.refuse("memory", memory, "one beta and one c, when the activities are a PowerLaw")
     n = None if n is None else checks.integer("n", n, 2, limits.MAX_DEGREE)
     highest = limits.MAX_DEGREE if n is None else n - 1
     mean_degree = checks.number("mean_degree", mean_degree, 0, highest)

@@ -103,7 +103,7 @@ class Realisation:
     def _copy_item(self, place: int) -> int:
         """Copy an item at once, since the model may use its arrays again. Return where it ends."""
         if (item := next(self._items, None)) is None:
-            self._refuse("nothing more. It must go on without end; a finite record is a ContactLog")
+            self._refuse("nothing more. It must go on without end; finite data go in a ContactLog")
         if not isinstance(item, (tuple, list)) or len(item) not in (3, 4):
             self._refuse(f"{item!r:.60}, and not (time, source, target)")
         time, source, target, last = map(np.asarray, (*item[:3], item[-1]))
@@ -132,7 +132,7 @@ class Realisation:
             self._refuse(f"a time of the type {time.dtype}, not a number")
         first, last = (time.min(), time.max()) if time.ndim else (float(time),) * 2
         if not 0 < first <= last < math.inf:
-            self._refuse(f"the time {last if first > 0 else first:g}. Steps count from 1")
+            self._refuse(f"the time {last if first > 0 else first:g}. Times must be above 0")
         if first < self.time:
             self._refuse(f"the earlier time {first:g}. Times must not go back")
         self.time, self._stalled = float(last), self._stalled if last == self.time else 0

@@ -47,7 +47,7 @@ class Future:
             self._refresh_at = 1.5 * growth.link_count + 1
         steps, links = growth.advance(most_steps)
         self._steps += steps
-        check_links("max_steps", self._steps, growth.link_count, "outbreaks")
+        check_links(f"max_steps={self._steps}", growth.link_count, "outbreaks")
         if self._births.size < 2 * links.size + BLOCK:
             self._births = _aligned_zeros(5 * links.size // 2 + BLOCK, np.dtype(np.int32))
         layout = (self._nodes, self._births, self._pull)

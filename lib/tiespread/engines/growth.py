@@ -159,7 +159,7 @@ def growth_goal(network: Network, mean_degree: float | None, steps: int | None) 
     steps_left = limits.MAX_AGE - network.age
     if mean_degree is None:
         steps = checks.integer("steps", steps, 0, steps_left)
-        check_links("steps", steps, forecast_of(network).links_after(steps))
+        check_links(f"steps={steps}", forecast_of(network).links_after(steps))
         return steps, NO_GOAL
     silent = network.activities == 0
     unreachable = math.comb(int(silent.sum()), 2)
@@ -168,7 +168,7 @@ def growth_goal(network: Network, mean_degree: float | None, steps: int | None) 
     highest = 2 * (math.comb(network.n, 2) - unreachable) / network.n
     mean_degree = checks.number("mean_degree", mean_degree, network.mean_degree, highest)
     links = math.ceil(mean_degree * network.n / 2 * (1 - 1e-15))
-    check_links("mean_degree", mean_degree, links)
+    check_links(f"mean_degree={mean_degree}", links)
     # The forecast is rough, and roughest near a complete graph; the loop has the last word.
     needed = forecast_of(network).steps_until(max(links * 0.9, len(network.edges)))
     if needed > steps_left:
@@ -197,7 +197,7 @@ def grown(
             raise_if_stopped()
             taken, links = growth.advance(most_steps - done, until_links)
             if mean_degree is None:  # The forecast may have been too low.
-                check_links("steps", steps, growth.link_count)
+                check_links(f"steps={steps}", growth.link_count)
             pieces.append(links["ends"].copy())
             done += taken
             bar.update(taken if mean_degree is None else links.size)
@@ -231,7 +231,7 @@ def forecast_of(network: Network) -> Forecast:
     sizes = np.diff(bounds).astype(np.float64)
     a, beta, c, k = (np.add.reduceat(x[order], bounds[:-1]) / sizes for x in nodes)
     steps = np.concatenate([[0.0], np.geomspace(1, 1000.0 * limits.MAX_AGE, 160)])
-    links = np.empty(steps.size)
+    links = np.full(steps.size, float(len(network.edges)))
     _mean_field_links(network.m * a, beta, c, k, sizes, steps, links)
     return Forecast(steps, links)
 
@@ -240,11 +240,7 @@ def forecast_of(network: Network) -> Forecast:
 def _mean_field_links(
     a: Floats, beta: Floats, c: Floats, k: Floats, sizes: Floats, steps: Floats, links: Floats
 ) -> None:
-    n = total = 0.0
-    for group in range(k.size):
-        n += sizes[group]
-        total += sizes[group] * k[group] / 2
-    links[0] = total
+    n = sizes.sum()
     for index in range(1, steps.size):
         started = 0.0
         for group in range(k.size):
@@ -258,5 +254,4 @@ def _mean_field_links(
             started += sizes[group] * own
         for group in range(k.size):
             k[group] += started / n
-        total = min(total + started, n * (n - 1) / 2)
-        links[index] = total
+        links[index] = min(links[index - 1] + started, n * (n - 1) / 2)

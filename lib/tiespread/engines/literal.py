@@ -9,25 +9,15 @@ from ..paper.network import Network
 from ..support import checks
 from ..support.checks import Records
 from ..support.threads import raise_if_stopped
-from .batch import (
-    ALIVE,
-    COUNT,
-    ENDEMIC,
-    EXTINCT,
-    FIRST_CASE,
-    NEW_TIE,
-    OLD_TIE,
-    RECORD,
-    Batch,
-    check_records,
-)
+from . import batch
+from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RECORD, Batch, check_records
 
 _RECORDS_AT_ONCE = 50_000  # Tuples take far more room than arrays.
 
 
-def run_literally(network: Network, batch: Batch) -> Records:
+def run_literally(network: Network, work: Batch) -> Records:
     """Finish a batch, each run on a future of its own, and return its records."""
-    rules, runs, _, report, limit = batch
+    rules, runs, _, report, limit = work
     shared = (rules.mu, rules.lasting, rules.stop_size, int(rules.max_time))
     others = np.flatnonzero(checks.susceptible(rules.immune, network.n))
     records, counted = [], 0
@@ -57,7 +47,8 @@ def run_literally(network: Network, batch: Batch) -> Records:
 def _filed(outbreak: Outbreak, run: Any, stop_size: int) -> list[tuple[int, ...]]:
     """Write an outbreak into its run, and return its records."""
     run["lifespan"], run["size"], run["infections"], infected, transmissions, counts = outbreak
-    run["status"] = EXTINCT if not infected else ENDEMIC if outbreak.size >= stop_size else ALIVE
+    going = batch.ENDEMIC if outbreak.size >= stop_size else batch.ALIVE
+    run["status"] = going if infected else batch.EXTINCT
     label = int(run["id"])
     hits = [(step, label, i, j, NEW_TIE if new else OLD_TIE) for step, i, j, new in transmissions]
     return [*hits, *((step, label, -1, count, COUNT) for step, count in counts)]

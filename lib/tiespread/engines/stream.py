@@ -23,7 +23,9 @@ class Contacts(NamedTuple):
     new: Bools
 
     def only(self, rows: Bools) -> "Contacts":
-        return self if rows.all() else self._make(column[rows] for column in self)
+        if rows.all():
+            return self
+        return Contacts(self.time[rows], self.source[rows], self.target[rows], self.new[rows])
 
 
 def longest_leg(n: int, contacts_a_step: float) -> float:

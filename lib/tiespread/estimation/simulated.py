@@ -258,19 +258,19 @@ def _doubts(found: Measurement, plan: Plan) -> list[str]:
     elif found.status == BEYOND_ONE:
         doubts.append("The threshold is not reached even if every contact transmits.")
     elif found.status == NOTHING_LARGE:
-        doubts.append("The curve turns where small groups fill up, which is no epidemic threshold.")
+        doubts.append("Outbreaks only fill small groups here, so this is no epidemic threshold.")
     elif found.needs_networks:
         doubts.append("The networks differ more than their runs do, so more networks would help.")
     elif plan.margin is not None and margin > plan.margin:
-        cure = "Raise runs or steps" if plan.grid is None else "Give closer lams, or more effort"
+        cure = "Raise runs or steps" if plan.grid is None else "Give closer lams, or more runs"
         doubts.append(f"The interval is wider than the precision asked for. {cure}.")
     take_off = found.sampler.take_off
     if found.status == PEAK and math.log(lam) > take_off + _LATE_PEAK * plan.width + margin / lam:
-        doubts.append(f"Outbreaks already take off near lam = {math.exp(take_off):.3g}.")
+        doubts.append(f"Large outbreaks already occur near lam = {math.exp(take_off):.3g}.")
     if found.status == PEAK and (n := found.sampler.experiment.n) < _SMALL_GROUP:
         doubts.append(
-            f"Among {n} people no threshold is sharp. The interval is of this method's mark alone, "
-            "and another method can differ by far more; scan shows the whole rise."
+            f"Among {n} people no threshold is sharp. The interval holds for this method alone, "
+            "and another can differ by far more; scan shows how outbreaks grow with lam."
         )
     return doubts
 

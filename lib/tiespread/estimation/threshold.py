@@ -139,7 +139,7 @@ class Threshold(checks.Public):
             ax.annotate(self.status, (0.03, 0.93), xycoords="axes fraction", color=shade)
         ax.set(xlabel=r"$\lambda / \lambda_\mathrm{ML}$", ylabel=ESTIMATORS[self.method].axis_label)
         if self.on_log:
-            ax.set(xlabel="transmission probability a contact, λ", xscale="log")
+            ax.set(xlabel="transmission probability per contact, λ", xscale="log")
         return ax
 
     def _in_words(self) -> str:
@@ -156,6 +156,6 @@ class Threshold(checks.Public):
         if self.second is not None:
             lines.append(f"A second peak: {self.second._in_words()}.")
         if self.status == "peak":
-            unit = " with mu a second" * self.on_log
+            unit = ", with μ per second" * self.on_log
             lines.append(f"Use lam, lam_low and lam_high for λ; value, low and high are λ/μ{unit}.")
         return "\n  ".join([*lines, *self.notes])

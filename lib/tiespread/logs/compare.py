@@ -59,7 +59,7 @@ class ReplayCurves(checks.Public):
             curve = self.curves[self.curves.contacts == name]
             error_bars(ax, curve.lam, curve["size"], curve.low, curve.high, name, fmt=style)
         scale = "log" if self.curves.lam.min() > 0 else "linear"
-        ax.set(xscale=scale, xlabel="transmission probability a contact, λ")
+        ax.set(xscale=scale, xlabel="transmission probability per contact, λ")
         ax.set(yscale="log", ylabel="mean share infected")
         ax.legend(loc="upper left")
         return ax

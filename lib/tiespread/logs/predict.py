@@ -64,14 +64,14 @@ class ContactThresholds(checks.Public):
 
     def __repr__(self) -> str:
         lines = [
-            "ContactThresholds: critical transmission probability a contact, infectious for "
+            "ContactThresholds: critical transmission probability per contact, infectious for "
             + in_words(self.infectious_period)
         ]
         for name, value, low, high in self.to_frame().loc[list(_MEANINGS)].itertuples():
             text = f"{value:.3g} [{low:.3g}, {high:.3g}]" if value < math.inf else "above 1"
             text += ": no outbreak takes off" if value > 1 else ""
             lines.append(f"{name:<11}{text} ({_MEANINGS[name]})")
-        lines.append("These are the model's, with 95% intervals; not a forecast.")
+        lines.append("These are the fitted model's thresholds, with 95% intervals; not a forecast.")
         return "\n  ".join([*lines, *self.notes])
 
 
@@ -118,11 +118,13 @@ def predict_thresholds(
 
     net, mu = fitted_network(fit, *next(fits), period, _FINE)
     lam, reasons = doubted_snapshot(net, mu)
-    notes = [f"Doubt about present: {reason}." for reason in reasons]
+    notes = [f"The threshold 'present' is in doubt: {reason}." for reason in reasons]
     new = np.average(net.p_new, weights=net.activities)
     if fit.memory.beta and new > _YOUNG:
         young = f"{new:.0%} of contacts are still new at its end, against none at infinite age"
-        notes.insert(0, f"The log is far too young for abmf: {young}. Use present.")
+        notes.insert(
+            0, f"The log is far too young for the threshold 'abmf': {young}. Use 'present'."
+        )
     values, draws = np.array([*mean_fields(net, mu), lam]), []
     with progress_bar(resamples, "resamples", progress) as bar:
         for counts, memory in fits:
@@ -146,7 +148,7 @@ def period_of(fit: MemoryFit, infectious_period: Duration) -> float:
     checks.instance("fit", fit, MemoryFit)
     period = seconds("infectious_period", infectious_period)
     if not 1e-9 <= period / fit.duration <= 100:
-        allowed = f"from 1e-9 to 100 times the record's length, {in_words(fit.duration)}"
+        allowed = f"from 1e-9 to 100 times the log's length, {in_words(fit.duration)}"
         checks.refuse("infectious_period", infectious_period, allowed)
     unit_doubts("infectious_period", infectious_period, fit.duration)
     return period

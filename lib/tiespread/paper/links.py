@@ -55,8 +55,6 @@ def _left_side(log_x: Floats, w: float) -> Floats:
 def _relative(a: Floats, w: float, level: float) -> Floats:
     x = np.zeros(a.shape)
     active = a > 0
-    if not active.any():
-        return x
     target = w * np.log(a[active]) + level
     # The left side is convex, so Newton's method descends safely from where a tangent or an
     # asymptote meets the target.
@@ -82,7 +80,7 @@ def _solve(
 ) -> tuple[LinkWeights, Floats]:
     nodes = population(activities)
     if at is None and isinstance(activities, PowerLaw):
-        checks.refuse("at", at, "the activities to evaluate at, since a law has no nodes")
+        checks.refuse("at", at, "the activities to evaluate at, since a PowerLaw has no nodes")
     return LinkWeights(nodes, memory), nodes.a if at is None else any_shape("at", at, 0, 1)
 
 

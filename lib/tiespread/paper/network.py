@@ -222,14 +222,14 @@ def check_contacts(network: Network, steps: int) -> int:
     expected = steps * contacts_a_step(network)
     checks.within_limit(f"steps={steps}", expected, "contacts", limits.MAX_RECORDS)
     new = np.average(network.p_new, weights=network.activities)  # It can only fall.
-    check_links("steps", steps, len(network.edges) + new * expected)
+    check_links(f"steps={steps}", len(network.edges) + new * expected)
     return steps
 
 
-def check_links(name: str, value: object, links: float, use: str = "growth") -> None:
+def check_links(cause: str, links: float, use: str = "growth") -> None:
     """Refuse an argument that leads to more links than the limit."""
     gigabytes = links * limits.BYTES_A_LINK_IN[use] / 1e9
-    checks.within_limit(f"{name}={value}", links, f"links ({gigabytes:.2g} GB)", limits.MAX_LINKS)
+    checks.within_limit(cause, links, f"links ({gigabytes:.2g} GB)", limits.MAX_LINKS)
 
 
 def with_ties(network: Network, edges: Ints, age: int) -> Network:
@@ -256,7 +256,7 @@ def _distinct_ties(edges: Any, n: int) -> Ints:
         return np.empty((0, 2), np.int64)
     if given.ndim != 2 or given.shape[1] != 2 or given.dtype.kind not in "iuf":
         checks.refuse("edges", edges, allowed)
-    check_links("len(edges)", len(given), len(given))
+    check_links(f"len(edges)={len(given)}", len(given))
     valid = ((given >= 0) & (given < n) & (given == np.floor(given))).all(axis=1)
     bad = np.flatnonzero(~valid | (given[:, 0] == given[:, 1]))
     if bad.size:

@@ -43,7 +43,7 @@ def effective_network(
     highest = a.size - 1 - 2 * silent / a.size
     mean_degree = checks.number("mean_degree", mean_degree, 0, highest, open_low=True)
     links = mean_degree * a.size / 2
-    check_links("mean_degree", mean_degree, links)
+    check_links(f"mean_degree={mean_degree}", links)
     rng, nodes = checks.generator(seed), Network.from_edges([], a, memory, static=True, m=m)
     g = np.asarray(link_weight(a, memory))
     order = np.argsort(-g, kind="stable")

@@ -11,7 +11,7 @@ from ..engines.literal import run_literally
 from ..paper.network import Network
 from ..support import checks, limits
 from ..support.checks import Records
-from .source import RunLength, Source
+from .source import Source
 
 
 class Engine(ABC):
@@ -34,9 +34,8 @@ class Engine(ABC):
         """Whether a future is random, so that runs which share one are alike."""
         return not _network(source).static
 
-    def check_work(self, source: Source, rules: Rules, runs: int, length: RunLength) -> None:
-        source.check_work(runs, length, self.keeps_contacts)
-        time = length.time
+    def check_work(self, source: Source, rules: Rules, runs: int, time: float, cause: str) -> None:
+        source.check_work(runs, time, cause, self.keeps_contacts)
         if rules.stop_size > source.n and rules.mu < 1 and not self.keeps_contacts:
             # With no cut-off, a run lasts at least until the last of its first nodes recovers.
             time = max(time, math.log(rules.first_count) / -math.log1p(-rules.mu))
@@ -81,10 +80,10 @@ class LiteralEngine(Engine):
     name = "literal"
     shares_futures = False
 
-    def check_work(self, source: Source, rules: Rules, runs: int, length: RunLength) -> None:
-        super().check_work(source, rules, runs, length)
-        updates = runs * length.time * source.n
-        checks.within_limit(f"runs={runs}", updates, "node updates", limits.MAX_NODE_STEPS)
+    def check_work(self, source: Source, rules: Rules, runs: int, time: float, cause: str) -> None:
+        super().check_work(source, rules, runs, time, cause)
+        updates = runs * time * source.n
+        checks.within_limit(f"{runs=}", updates, "node updates", limits.MAX_NODE_STEPS)
 
     def run(self, source: Source, batch: Batch, control: Control | None) -> Records:
         return run_literally(_network(source), batch)

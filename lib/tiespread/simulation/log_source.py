@@ -23,7 +23,7 @@ from ..support.durations import (
 )
 from .disease import length_of
 from .log import ContactLog, Moment, between_others, early_rows, only_rows, pair_keys, span_of
-from .source import COURSES, RunLength, Source
+from .source import COURSES, Source
 
 _POINTS_A_PERIOD = 10
 _NAMED_STARTS = {"random": AT_RANDOM, "first_contact": AT_FIRST_CONTACT}
@@ -43,8 +43,8 @@ class LogSource(Source):
     }
     whole_steps = random = False
     threshold_notes = (
-        "lam is the chance that one row transmits. Where a sensor wrote many rows a meeting, "
-        "fit_memory(log).meetings() gives one each.",
+        "lam is the chance that one row transmits. If a sensor wrote many rows per meeting, "
+        "fit_memory(log).meetings() gives one row for each.",
     )
     rough_precision = 0.1  # Real contacts can put the threshold at many times the well-mixed one.
 
@@ -114,13 +114,15 @@ class LogSource(Source):
         # Each run starts anywhere in the cycle, and each quarter of it then covers whole cycles.
         return {"max_time": 4 * self.cycle * math.ceil(length / 4 / self.cycle)}
 
-    def check_work(self, runs: int, length: RunLength, keeps_contacts: bool) -> None:
+    def check_work(self, runs: int, steps: float, cause: str, keeps_contacts: bool) -> None:
         _timeline_of(self._log)  # Before the threads, which would each make one.
 
     def notes(self, rules: Rules) -> list[str]:
         log, course = self._log, 1 / rules.removal_rate
         if course > limits.MAX_CYCLES * self.cycle:
-            allowed = f"at least 1/{limits.MAX_CYCLES:,} of an infection's {in_words(course)}"
+            allowed = (
+                f"at least 1/{limits.MAX_CYCLES:,} of an infection's length, {in_words(course)}"
+            )
             checks.refuse("repeat", self._repeat, allowed)
         notes = [] if self._repeat is None else cycle_notes(log, self.cycle)
         if 2 * len(log) / log.n / rules.mu < 0.001 * span_of(log) and not self.doubts:
@@ -188,7 +190,7 @@ def cycle_notes(log: ContactLog, cycle: float) -> list[str]:
     if empty > _DOUBTFUL:
         notes = warned(f"{note}. repeat= is one cycle; for how long outbreaks run, pass max_time=.")
     if (pause := np.diff(log.time).max(initial=0)) > max(WEEK, _NOTABLE * cycle):
-        notes.append(f"The log itself has a pause of {in_words(pause)}, which is silence too.")
+        notes.append(f"The log itself has a pause of {in_words(pause)}, in which nobody meets.")
     advice = _trimming(log) if cycle - span > _rhythm(span)[1] / 2 else ""
     if not advice and (empty > _NOTABLE or cuts_short(cycle)):
         advice = _trimming(log) or _rounding(span, cycle)
@@ -199,7 +201,7 @@ def cuts_short(cycle: float) -> str:
     """People keep hours and weekends, which a cycle of another length shifts or skips."""
     name, length = _rhythm(cycle)
     whole = cycle <= DAY / 12 or abs(math.remainder(cycle, length)) <= DAY / 100
-    return "" if whole else f"It cuts a {name} short."
+    return "" if whole else f"The cycle cuts a {name} short."
 
 
 def _rhythm(length: float) -> tuple[str, float]:

@@ -86,7 +86,7 @@ class Outbreaks(checks.ReadOnlyArrays):
         """Return the runs that a mask, indices or a slice select, numbered afresh from 0."""
         chosen = np.sort(np.atleast_1d(np.arange(self.size.size)[which]))
         if chosen.ndim > 1 or not np.diff(chosen).all():
-            checks.refuse("runs[...]", which, "a mask with one entry a run, or distinct indices")
+            checks.refuse("runs[...]", which, "a mask with one entry per run, or distinct indices")
         if not chosen.size:
             raise ValueError("no run was selected")
         by_run = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray) and x.size}
@@ -296,9 +296,7 @@ class Outbreaks(checks.ReadOnlyArrays):
         known = lengths[self.endemic | self.censored].min(initial=lengths.max())
         ends = f"the mean {quantity} ends where the first run"
         if self.endemic[lengths == known].any():
-            warn(
-                f"{ends} reached the cut-off, which may be short of the plateau. Pass stop_at=None"
-            )
+            warn(f"{ends} was stopped as endemic, perhaps before the plateau. Pass stop_at=None")
         elif known < lengths.max() - 1:
             warn(f"{ends} outlived the log. Pass repeat=, or an early start_time")
         return curves, int(known)
@@ -348,7 +346,7 @@ class Outbreaks(checks.ReadOnlyArrays):
         return f"{time:.4g}{steps}" if self.labels is None else in_words(time)
 
     def __repr__(self) -> str:
-        cost = self.isolation and f"mean time apart {self._in_words(self.time_apart.mean())}, "
+        cost = self.isolation and f"mean time isolated {self._in_words(self.time_apart.mean())}, "
         summary = (
             f"Outbreaks({self.size.size:,} runs of {self.model}, mean size {self.size.mean():.4g}, "
             f"{cost or ''}mean lifespan {self._in_words(self.lifespan.mean())}, "

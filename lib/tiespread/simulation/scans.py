@@ -23,7 +23,7 @@ _AXIS_LABELS = {
     "major_chance": "chance of a major outbreak",
     "major_size": "mean number infected in a major outbreak",
     "prevalence": "stationary share infected",
-    "time_apart": "mean person-time apart (seconds on a log)",
+    "time_apart": "mean person-time isolated (seconds on a log)",
 }
 _PEOPLE = {"start", "immune"}
 _COURSES_TO_SETTLE = 40
@@ -64,7 +64,7 @@ class Scan(checks.Public):
         name = checks.choice("quantity", names[0] if quantity is None else quantity, names)
         ax, low, high = axes(ax), table[f"{name}_low"], table[f"{name}_high"]
         error_bars(ax, table.lam, table[name], low, high, label, color=color)
-        ax.set(xlabel="transmission probability a contact, λ", ylabel=_AXIS_LABELS[name])
+        ax.set(xlabel="transmission probability per contact, λ", ylabel=_AXIS_LABELS[name])
         return ax
 
     def _quantities(self) -> list[str]:
@@ -76,7 +76,9 @@ class Scan(checks.Public):
             rows = self.table[[name, f"{name}_low", f"{name}_high"]].to_numpy()
             shown[name] = ["none" if math.isnan(row[0]) else str(Measured(*row)) for row in rows]
         table = frame(shown).to_string(index=False, max_rows=30)
-        return "\n".join([f"Scan: {self.runs:,} runs a λ, with 95% intervals", table, *self.notes])
+        return "\n".join(
+            [f"Scan: {self.runs:,} runs at each λ, with 95% intervals", table, *self.notes]
+        )
 
 
 def scan(
@@ -148,10 +150,10 @@ def scan(
             bar.update()
     table = frame(rows)
     if "time_apart" in table:
-        notes.append("time_apart is person-time: in seconds on a log, and otherwise in steps.")
+        notes.append("time_apart is person-time in isolation: seconds on a log, otherwise steps.")
     if lasting and table.censored.any():
-        cure = setup.source.censoring_cure
-        notes.append(f"{table.censored.sum():,} runs were censored, and count too little; {cure}.")
+        count, cure = table.censored.sum(), setup.source.censoring_cure
+        notes.append(f"{count:,} runs were cut short (censored), so sizes are too small; {cure}.")
     if not lasting and (drifts := table.lam[table.pop("drifts")].tolist()):
         notes.append(
             f"The prevalence was still changing at lam = {drifts}; let the runs last longer."
@@ -189,7 +191,7 @@ def _sizes(found: Outbreaks, least: int) -> dict[str, float]:
 def _plateau(found: Outbreaks) -> dict[str, float]:
     quarter, each = int(found.max_steps / found.step) // 4, np.ones(found.size.size)
     if not quarter:
-        raise ValueError("the runs are too short for a stationary prevalence; raise their limit")
+        raise ValueError("runs are too short for a stationary state; raise max_steps or max_time")
     third, fourth = (
         np.array([curve[begin:][:quarter].sum() / quarter for curve in found.prevalence or ()])
         for begin in (2 * quarter + 1, 3 * quarter + 1)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from .engines import Engine, engine_for
 from .isolation import Isolation, control_of
 from .log import ContactLog
 from .log_source import LogSource
-from .source import ModelSource, NetworkSource, RunLength, Source
+from .source import ModelSource, NetworkSource, Source
 
 AnyContacts = Network | ContactLog | ContactModel
 SOURCES: dict[type, Any] = {
@@ -65,11 +65,11 @@ class Setup:
     def check_work(self, runs: int, *, capped: bool = False) -> None:
         """Refuse at once what is bound to pass a limit. If `capped`, the user set max_steps."""
         rules = self.rules
-        length = RunLength(1 / rules.removal_rate, "mu", rules.removal_rate)
+        time, cause = 1 / rules.removal_rate, f"mu={rules.removal_rate:g}"
         endless = not rules.lasting and rules.stop_size > self.source.n
-        if capped and (endless or rules.max_time < length.time):
-            length = RunLength(rules.max_time, "max_steps", rules.max_time)
-        self.engine.check_work(self.source, rules, runs, length)
+        if capped and (endless or rules.max_time < time):
+            time, cause = rules.max_time, f"max_steps={rules.max_time:g}"
+        self.engine.check_work(self.source, rules, runs, time, cause)
 
     def workers_that_fit(self, workers: int) -> int:
         """Return how many futures may grow at once. Weak memory or kept contacts enlarge each."""
@@ -88,8 +88,7 @@ def source_of(contacts: AnyContacts, **options: Any) -> Source:
         if isinstance(contacts, kind):
             for name in filter(adapter.refused.get, given):
                 checks.refuse(name, given[name], f"None on {adapter.refused[name]}")
-            source: Source = adapter(contacts, **given)
-            return source
+            return cast(Source, adapter(contacts, **given))
     checks.refuse("network", contacts, " or ".join(f"a tiespread.{k.__name__}" for k in SOURCES))
 
 
@@ -174,6 +173,6 @@ def _stop_size(lasting: bool, stop_at: object, others: int, n: int) -> int:
     if stop_at is None or (automatic and lasting):
         return n + 1
     if lasting:
-        checks.refuse("stop_at", stop_at, "None for SIR, which has no coverage cut-off")
+        checks.refuse("stop_at", stop_at, "None for SIR, whose outbreaks end by themselves")
     share = ENDEMIC_COVERAGE if automatic else checks.share("stop_at", stop_at)
     return math.ceil(share * others * (1 - 1e-15))

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from itertools import count
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -28,14 +28,6 @@ _HEAVY_TAIL = 0.1  # A period's shape.
 
 # The pilot realisation ends at so many contacts a person, within bounds, or after so many items.
 _PILOT_CONTACTS, _PILOT_RANGE, _PILOT_ITEMS = 20, (10_000, 5_000_000), 10_000
-
-
-class RunLength(NamedTuple):
-    """How long a run is bound to last, and the argument that is the cause, for an error."""
-
-    time: float
-    cause: str
-    value: float
 
 
 class Source(ABC):
@@ -107,7 +99,7 @@ class Source(ABC):
     def spacing(self, given: Duration | None, infectious: float) -> float:
         """Return the time between two values of the prevalence."""
         if given not in (None, 1) and not (self.continuous and is_number(given)):
-            checks.refuse("prevalence", given, f"True or False on {self.kind}: a value a step")
+            checks.refuse("prevalence", given, f"True or False on {self.kind}: one value per step")
         return checks.number("prevalence", given or 1, 0, open_low=True)
 
     def max_time(self, rate: float, keeps_contacts: bool) -> float:
@@ -129,9 +121,8 @@ class Source(ABC):
         """Return how many ties and contacts a realisation of this length holds."""
         return steps * self.drawn_a_step * keeps_contacts
 
-    def check_work(self, runs: int, length: RunLength, keeps_contacts: bool) -> None:
-        """Refuse runs that are bound to pass a limit."""
-        steps, cause = length.time, f"{length.cause}={length.value:g}"
+    def check_work(self, runs: int, steps: float, cause: str, keeps_contacts: bool) -> None:
+        """Refuse runs that are bound to pass a limit. `cause` is what makes them last so long."""
         checks.within_limit(f"{runs=} with {cause}", runs * steps, "steps", limits.MAX_RUN_STEPS)
         checks.within_limit(cause, steps, "steps for one run", limits.MAX_STEPS)
         contacts = steps * self.drawn_a_step * keeps_contacts
@@ -141,8 +132,9 @@ class Source(ABC):
         """Return what every result of these runs should say."""
         if self.limit is None and rules.max_time * rules.removal_rate < _FEWEST_COURSES:
             return warned(
-                f"A case lasts {1 / rules.removal_rate:,.0f} steps on average, and memory allows a "
-                f"run only {rules.max_time:,.0f}. Expect gigabytes of it, and censored runs."
+                f"A case lasts {1 / rules.removal_rate:,.0f} steps on average, but only "
+                f"{rules.max_time:,.0f} steps of a run fit in RAM. Expect gigabytes of it, and "
+                "runs that are cut short (censored)."
             )
         if (shape := rules.infectious.shape) != GEOMETRIC and shape < _HEAVY_TAIL:
             return warned(
@@ -219,9 +211,9 @@ class NetworkSource(Source):
     def held(self, steps: float, keeps_contacts: bool) -> float:
         return forecast_of(self._network).links_after(steps) + super().held(steps, keeps_contacts)
 
-    def check_work(self, runs: int, length: RunLength, keeps_contacts: bool) -> None:
-        check_links(length.cause, f"{length.value:g}", self.held(length.time, False), "outbreaks")
-        super().check_work(runs, length, keeps_contacts)
+    def check_work(self, runs: int, steps: float, cause: str, keeps_contacts: bool) -> None:
+        check_links(cause, self.held(steps, False), "outbreaks")
+        super().check_work(runs, steps, cause, keeps_contacts)
 
     def ties(self) -> Ints:
         return self._network.edges
@@ -242,7 +234,7 @@ class ModelSource(Source):
         ("bursts", "repeat", "start_time"), "a ContactModel, which gives its own times"
     ) | {"max_time": "a ContactModel; give max_steps"}
     threshold_notes = (
-        "Here 'memoryless' is only a rough unit: <r>/<r²>, for a pilot's rates of contact r.",
+        "Here 'memoryless' is only a rough unit: <r>/<r²>, from a trial run's contact rates r.",
     )
 
     def __init__(self, model: ContactModel, max_steps: int | None = None) -> None:
@@ -264,7 +256,7 @@ class ModelSource(Source):
 
     def record(self, steps: int, rng: np.random.Generator) -> tuple[list[Contacts], None]:
         steps = checks.integer("steps", steps, 0, limits.MAX_AGE)
-        self.check_work(1, RunLength(steps, "steps", steps), True)
+        self.check_work(1, steps, f"steps={steps:g}", True)
         return [Realisation(self._model, rng).until(steps)], None
 
     def rates(self) -> Floats:

@@ -47,9 +47,9 @@ class Bursts(checks.ReadOnlyArrays):
         try:
             lowest, mean = float(self.gaps.support()[0]), float(self.gaps.mean())
         except TypeError:
-            checks.refuse("gaps", self.gaps, "one law with its parameters, as in stats.gamma(0.25)")
+            checks.refuse("gaps", self.gaps, "a distribution with parameters, like stats.gamma(1)")
         if not lowest >= 0:
-            raise ValueError(f"gaps must be a law on the numbers from 0 up; {self} is not")
+            raise ValueError(f"gaps must be a distribution on the numbers from 0 up; {self} is not")
         if not 0 < mean < math.inf:
             raise ValueError(
                 f"gaps must have a finite mean above 0, and {self} has none. Without one, a node's "

@@ -89,7 +89,7 @@ def unit_doubts(name: str, given: Any, span: float) -> list[str]:
     if not short or given % 1800 == 0:  # Whole half hours were surely meant as seconds.
         return []
     return checks.warned(
-        f"On a log a number is seconds, so {name} is {given:.4g} s of a log of {in_words(span)}. "
+        f"On a log a number is seconds, so {name} is {given:.4g} s, in a log of {in_words(span)}. "
         f"Give it a unit, as in '{given:.4g} days' or '{given:.4g} s'."
     )
 

@@ -29,7 +29,7 @@ def read_arrays(path: str | os.PathLike[str]) -> dict[str, Any]:
     with user_path(path).open("rb") as file:
         try:
             if not zipfile.is_zipfile(file):
-                raise ValueError("it is no whole NumPy archive")
+                raise ValueError("it is not a complete NumPy archive")
             file.seek(0)
             with np.load(file, allow_pickle=False) as archive:
                 version = archive[_MARK].item()

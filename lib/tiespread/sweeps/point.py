@@ -111,7 +111,7 @@ class Point(checks.Public):
         if self.precision is not None:
             tidy["precision"] = checks.number("precision", self.precision, 1e-4, 1)
         vars(self).update(tidy)
-        check_links("networks", self.networks, self.networks * n * self.mean_degree / 2)
+        check_links(f"networks={self.networks}", self.networks * n * self.mean_degree / 2)
 
 
 def _identity(point: Point) -> dict[str, Any]:

@@ -114,7 +114,7 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     if "unfinished" in record:
         raise ValueError(
             f"the last save into {folder} did not finish. Run the sweep again to remake the tables "
-            "from its pieces"
+            "from its finished points"
         )
     checksums = record.pop("checksums", {})
     tables = {
@@ -151,7 +151,7 @@ def _read_table(path: Path, checksum: str | None) -> pd.DataFrame:
     if _checksum(text) != checksum:
         raise ValueError(
             f"{path} was changed after the sweep wrote it. Run the sweep again to remake it from "
-            "its pieces (your version is kept beside it), or read the file with pandas"
+            "the finished points (your version is kept beside it), or read the file with pandas"
         )
     return pd.read_csv(io.StringIO(text))
 

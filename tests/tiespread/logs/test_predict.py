@@ -82,7 +82,7 @@ def test_a_log_of_replies_is_far_too_young_for_the_old_network():
     )
     found = ts.predict_thresholds(ts.fit_memory(replied), infectious_period=50, resamples=10)
     assert found.abmf < 0.9 * found.memoryless < found.present
-    assert "far too young for abmf" in found.notes[0]
+    assert "too young for the threshold 'abmf'" in found.notes[0]
     assert repr(found).splitlines()[1].split()[0] == "present"
     plain = ts.predict_thresholds(ts.fit_memory(log), infectious_period=50, resamples=10)
     assert "young" not in repr(plain)
@@ -109,7 +109,7 @@ def test_a_note_on_the_log_is_in_every_summary_made_from_it():
 def test_a_guess_of_the_fit_reaches_what_is_made_from_it(log):
     fit = ts.fit_memory(replace(log, time=log.time + 1e7 * (log.time > 500)))
     found = ts.predict_thresholds(fit, infectious_period=200, resamples=10)
-    assert all("Holes in the record" in repr(x) for x in (found, fit.meetings(), fit.shuffled()))
+    assert all("Long gaps in the log" in repr(x) for x in (found, fit.meetings(), fit.shuffled()))
 
 
 def test_replay_on_a_log_from_the_model_agrees_with_the_model():

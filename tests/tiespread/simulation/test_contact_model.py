@@ -121,7 +121,7 @@ def items(*given):
         (ts.ContactModel(5, lambda rng: None), "use yield"),
         (items((2, [0], [1]), (1, [0], [1])), "must not go back"),
         (items(([1, 3, 2], [0] * 3, [1] * 3), (4, [0], [1])), "go back"),
-        (items((0, [0], [1])), "count from 1"),
+        (items((0, [0], [1])), "must be above 0"),
         (items((math.nan, [0], [1])), "the time nan"),
         (items(("Monday", [0], [1])), "not a number"),
         (items((1.5, [0], [1])), "continuous=True"),

@@ -109,7 +109,7 @@ def test_seconds_on_a_network_get_a_warning_before_any_work():
     net = ts.grow(np.full(5000, 0.02), ts.Memory(beta=1), steps=0)
     with pytest.raises(UserWarning, match="looks like 3 days in seconds"):
         ts.outbreaks(net, ts.Disease(lam=0.1, infectious=3 * DAY))
-    with pytest.raises(UserWarning, match="memory allows a run only 500,000"):
+    with pytest.raises(UserWarning, match="only 500,000 steps of a run fit in RAM"):
         ts.outbreaks(net, ts.Disease(lam=0.1, infectious=250_000))
     with pytest.raises(UserWarning, match=r"shape=0.02.*slow"):
         ts.simulated_threshold(net, ts.Disease(lam=0, infectious=ts.Period(100, shape=0.02)))

@@ -162,7 +162,7 @@ def test_an_interrupt_stops_a_call_that_would_take_hours(endless, request, monke
         (NET, SIS, {"stop_at": None, "max_steps": 10**12}, r"about 1e\+15 steps"),
         (NET, SIS, {"stop_at": None, "max_steps": 10**6, "prevalence": True}, r"1e\+09 entries"),
         (NET, SIR, {"fraction": 1, "runs": 2 * 10**6, "prevalence": True}, r"1e\+08 entries"),
-        (NET, ts.SIR(lam=0, mu=1e-8), {"engine": "literal"}, "node-steps"),
+        (NET, ts.SIR(lam=0, mu=1e-8), {"engine": "literal"}, "node updates"),
     ],
 )
 def test_bad_outbreaks_are_refused(net, model, options, message):

@@ -136,7 +136,7 @@ class Estimate:
             (high - low > max(beta[0], _WIDE), "the interval is wider than beta itself"),
             (c_high == np.inf, "c has no upper bound, so only beta/c is known"),
             (c_low == 0, "c has no lower bound, since p(k) is low but nearly flat"),
-            (beta[0] > 0 and np.count_nonzero(new[0] + old[0]) < 3, "there are under 3 degrees"),
+            (beta[0] > 0 and np.count_nonzero(new[0] + old[0]) < 3, "under 3 values of k occur"),
             (senders.size < _MIN_SENDERS, f"there are under {_MIN_SENDERS} senders"),
         ):
             if failed:

@@ -97,7 +97,7 @@ class MemoryFit(checks.ReadOnlyArrays):
         count = times.transform("size")
         gaps = times.diff().fillna(self.duration - times.transform("max") + starts.time)
         if count.max() < _FEWEST_ACTIVATIONS:
-            raise ValueError(f"bursts need someone with {_FEWEST_ACTIVATIONS} activations or more")
+            raise ValueError(f"bursts need someone who was active {_FEWEST_ACTIVATIONS} times")
         return Bursts((gaps * count / self.duration)[count >= _FEWEST_ACTIVATIONS].to_numpy())
 
     def by_activity(self, classes: int = 3, *, seed: Seed = 0) -> pd.DataFrame:
@@ -232,7 +232,7 @@ def fit_memory(
         unit_doubts(name, given, record.duration)
     used = record.time >= seconds("warm_up", warm_up)
     if not used.any():
-        checks.refuse("warm_up", warm_up, f"shorter than the record, {in_words(record.duration)}")
+        checks.refuse("warm_up", warm_up, f"shorter than the log, {in_words(record.duration)}")
     started = np.ones(used.size) if record.directed else _infer_starters(record, used)
     counts = counts_of(record, started, used)
     if not record.directed:

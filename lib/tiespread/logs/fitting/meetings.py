@@ -85,7 +85,7 @@ class Meetings:
         recipients = np.diff(starts, append=order.size)
         share[order] = np.repeat(1 / recipients, recipients)
         if groups := np.count_nonzero(recipients > 1):
-            self.notes.append(f"{groups:,} activations have several recipients; each counts once.")
+            self.notes.append(f"{groups:,} messages have several recipients; each counts once.")
         return share
 
     def _without_holes(self, time: Floats, gaps: Floats, given: Duration | None) -> Floats:
@@ -93,9 +93,9 @@ class Meetings:
         longest_gap = usual if given is None else seconds("longest_gap", given)
         holes = gaps * (gaps > longest_gap)
         if not np.any(gaps > holes):
-            raise ValueError(f"longest_gap={longest_gap} leaves no time in the record; raise it")
+            raise ValueError(f"longest_gap={longest_gap} leaves no time in the log; raise it")
         if total := holes.sum():
-            self.doubts.append(f"Holes in the record, {in_words(total)} in all, count as no time.")
+            self.doubts.append(f"Long gaps in the log, {in_words(total)} in all, are cut out.")
         return np.maximum.accumulate(time - time[0] - np.cumsum(holes))
 
 

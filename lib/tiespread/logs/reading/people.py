@@ -64,10 +64,10 @@ def odd_rows(time: Floats, ends: Ints, labels: list[str], options: Options) -> l
             doubt = f"every row has the {role} {labels[end[0]]!r:.60}, so the column may be wrong"
             if isinstance(options.guessed[role], int):
                 raise ValueError(f"There is no header, and {doubt}. Pass source= and target=.")
-            doubts.append(f"{doubt}: {role}= settles it")
+            doubts.append(f"{doubt}: pass {role}= to choose it")
     bare = isinstance(options.guessed.get("time"), int) and time.size >= 10 and time.max() < 1e8
     if bare and np.any(np.diff(time) < 0) and pd.Index(ends[0] * len(labels) + ends[1]).is_unique:
-        doubts.append("no pair recurs, so the time may be a weight: time= settles it")
+        doubts.append("no pair recurs, so the time may be a weight: pass time= to choose it")
     keys = np.array([label.zfill(20) if label.isdigit() else label for label in labels], object)
     if time.size >= 10 and len(labels) >= 5 and np.less_equal(*keys[ends[:, some]]).all():
         doubts.append("the source is always the smaller name, so the fit may need directed=False")

@@ -162,7 +162,7 @@ def _contacts(table: Table, faulty: dict[str, Bools], options: Options) -> Bools
             raise ValueError(f"{fault}. No row can be read: check source=, target= and time=.")
         if options.bad_rows == "error":
             raise ValueError(
-                f"{fault}. Mend it, or pass bad_rows='skip' to leave out the {bad.sum():,} bad "
+                f"{fault}. Fix it, or pass bad_rows='skip' to leave out the {bad.sum():,} bad "
                 f"row(s) of {bad.size:,}."
             )
         options.notes.append(f"{bad.sum():,} bad row(s) left out. The first: {fault}")

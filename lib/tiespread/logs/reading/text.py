@@ -69,7 +69,7 @@ class Text(NamedTuple):
                 first += count
         except csv.Error as why:
             raise ValueError(
-                f"Line {first}: {why}. Mend the quotes, or check separator={separator!r}."
+                f"Line {first}: {why}. Fix the quotes, or check separator={separator!r}."
             ) from None
 
 

@@ -179,9 +179,11 @@ def _unit(options: Options, numbers: Floats, name: str, row: int) -> str:
         doubt = "may be seconds or a spreadsheet's day number. Pass unit='s' or 'days'"
     else:
         if within(_YEARS):
-            options.notes.append("times read as seconds may be years: unit= settles it")
+            options.notes.append("times read as seconds may be years: pass unit= to say which")
         elif "date" in words_of(name) and high < _SERIAL_DAYS[1]:
-            options.notes.append("times read as seconds may be day numbers: unit= settles it")
+            options.notes.append(
+                "times read as seconds may be day numbers: pass unit= to say which"
+            )
         elif high >= 600 and all(_PACKED_CLOCK.fullmatch(f"{value:04.15g}") for value in numbers):
             options.notes.append("times read as seconds may be clocks, as in time_format='%H%M'")
         return "s"
@@ -229,8 +231,8 @@ def _dates(options: Options, texts: Texts) -> Floats:
     for hour, zone in clocks:
         if zone.isalpha() and zone not in offsets:
             raise ValueError(
-                f"{options.where(int(np.argmax(clock == len(hours))))}: the zone {zone} needs its "
-                "place. Pass a timezone= that had it on these days, such as 'Europe/Berlin'."
+                f"{options.where(int(np.argmax(clock == len(hours))))}: the zone {zone} is "
+                "ambiguous. Pass a timezone= that had it on these days, such as 'Europe/Berlin'."
             )
         late = re.fullmatch("24:00(:00)?", hour)
         hour = "02 00:00" if late else "01 " + re.sub(r"^(\d:)", r"0\1", hour.replace(",", "."))
