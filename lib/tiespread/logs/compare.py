@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..paper.abmf import memoryless_threshold
 from ..paper.model import SIR
+from ..simulation.cycles import checked_cycle, cuts_short, cycle_notes
 from ..simulation.disease import Disease
 from ..simulation.log import ContactLog
-from ..simulation.log_source import checked_cycle, cuts_short, cycle_notes
 from ..simulation.scans import scan
 from ..support import checks
 from ..support.checks import Seed, warn

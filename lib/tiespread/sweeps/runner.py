@@ -88,7 +88,7 @@ def sweep(
                 errors[point] = error
             else:
                 if piece["point"] not in named:
-                    raise RuntimeError(f"a worker has another tiespread: {piece['made_with']}")
+                    raise RuntimeError(f"a worker runs another version: {piece['made_with']}")
                 if store is not None:
                     write_piece(store, piece)
                 pieces[piece["point"]] = piece

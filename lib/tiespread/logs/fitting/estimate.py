@@ -105,9 +105,8 @@ class Estimate:
             # Resampling expected counts misses the variance between imputations twice: known
             # starters would add it once, and Rubin's rule for not knowing them adds it again.
             totals = np.array([draw.totals() for draw in counts.imputed])
-            drawn = np.log(
-                np.maximum(best_memory(counts.degrees, totals[:, 0], totals[:, 1]), 1e-100)
-            )
+            best = best_memory(counts.degrees, totals[:, 0], totals[:, 1])
+            drawn = np.log(np.maximum(best, 1e-100))
             spread = (drawn - drawn.mean(axis=1, keepdims=True)) * np.sqrt(2 / (len(totals) - 1))
             noise = np.exp(np.clip(spread @ rng.standard_normal((len(totals), resamples)), -30, 30))
             beta[1:] = np.minimum(beta[1:] * noise[0], MAX_BETA)
@@ -128,10 +127,8 @@ class Estimate:
             low = c_low = 0
         if c_high > 0.99 * C_RANGE[1]:
             high = c_high = np.inf
-        low, high = (
-            (0 if low > _LARGEST_BOUND else low),
-            (np.inf if high > _LARGEST_BOUND else high),
-        )
+        low = 0 if low > _LARGEST_BOUND else low
+        high = np.inf if high > _LARGEST_BOUND else high
         for failed, why in (
             (high - low > max(beta[0], _WIDE), "the interval is wider than beta itself"),
             (c_high == np.inf, "c has no upper bound, so only beta/c is known"),
@@ -142,8 +139,8 @@ class Estimate:
             if failed:
                 status, reason = "not identified", why
         self.status, self.reason, self.memory = status, reason, Memory(beta=beta[0], c=c[0])
-        best = (np.nan, np.nan) if status == "not identified" else (beta[0], c[0])
-        self.beta, self.c = map(float, best)
+        self.beta = np.nan if status == "not identified" else float(beta[0])
+        self.c = np.nan if status == "not identified" else float(c[0])
         self.beta_interval = float(low), float(high)
         self.c_interval = float(c_low), float(c_high)
         self.draws = np.column_stack([beta[1:], c[1:]])
