@@ -112,7 +112,7 @@ def abmf_threshold(
     averaging = mixing.averaging
     if immune is not None:
         if isinstance(activities, PowerLaw):
-            checks.refuse("immune", immune, "None for a PowerLaw, which has no nodes; use .sample")
+            checks.refuse("immune", immune, "None for a PowerLaw; give an array of activities")
         averaging = averaging * checks.susceptible(checks.nodes("immune", immune, a.size), a.size)
     matrix = averaging @ mixing.exposure
     if bursts is not None:

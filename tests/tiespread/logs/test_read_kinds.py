@@ -261,8 +261,8 @@ SORTED_PAIRS = " / ".join(f"{1 + t % 4} {8 + t % 5} {1000 * t}" for t in range(1
         ("i,j,date,created / a,b,2024-03-01,2020-01-01 9:00", "'created' is not used"),
         ("i,j,t,created / a,b,5,2020-01-01 9:00", "'t' is not used"),
         ("% x y amount / 0 1 400 / 1 2 1700", "'x y amount' is not taken for the columns' names"),
-        ("a b 1998 / b c 2004", "may be years: unit="),
-        ("from,to,date / a,b,19500 / b,c,19507", "may be day numbers: unit="),
+        ("a b 1998 / b c 2004", "may be years: pass unit="),
+        ("from,to,date / a,b,19500 / b,c,19507", "may be day numbers: pass unit="),
         ("from,to,time / a,b,0815 / b,c,0950 / c,a,1015", "may be clocks.*%H%M"),
         ("from,to,time / a,b,81500 / b,c,135959", "may be clocks"),
         (

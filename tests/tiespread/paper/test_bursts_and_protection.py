@@ -81,7 +81,7 @@ def test_immune_nodes_leave_the_sums_but_not_the_ties(beta):
         (stats.pareto(0.9), "finite mean.*no stationary state"),
         (stats.levy(), "finite mean"),
         (stats.norm(5), "from 0 up"),
-        (stats.gamma, "with its parameters"),
+        (stats.gamma, "with parameters"),
         ([0, 0], "above 0"),
         ([1, -1], r"gaps\[1\]"),
         ("gamma", "array of numbers"),

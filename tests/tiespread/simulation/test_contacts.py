@@ -276,7 +276,7 @@ def test_bad_arguments_on_a_log_say_what_is_allowed(options, message):
         ({"immune": [16]}, "node indices from 0 to 15"),
         ({"immune": np.ones(16, bool)}, "node indices"),
         ({"engine": "literal"}, "'auto' or 'contacts'"),
-        ({"model": ts.Disease(lam=1, infectious=1e9)}, "contacts; the limit is 50,000,000"),
+        ({"model": ts.Disease(lam=1, infectious=1e9)}, "one run; the limit is 50,000,000"),
     ],
 )
 def test_bad_arguments_on_a_network_say_what_is_allowed(options, message):

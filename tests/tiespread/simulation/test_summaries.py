@@ -164,6 +164,6 @@ def test_selected_runs_keep_their_curves_and_trees():
     with pytest.raises(ValueError, match="no run was selected"):
         runs[runs.size > 200]
     for mistake in (True, np.True_, [0, 0, 1]):
-        with pytest.raises(ValueError, match="one entry a run, or distinct"):
+        with pytest.raises(ValueError, match="one entry per run, or distinct"):
             runs[mistake]
     assert runs.mean_interval(runs.size > 200) == pytest.approx((0, 1 - 0.025 ** (1 / 200)))
