@@ -7,6 +7,7 @@ import pytest
 import tiespread as ts
 from tiebook import RESULTS, STRATEGIES, results
 from tiebook.studies import bursts, canaries, forgetting, paper, several_contacts, tracing
+from tiespread.engines.contact import LOG_ENGINE_VERSION
 from tiespread.estimation.methods import ESTIMATORS
 from tiespread.simulation import protection
 from tiespread.sweeps.point import point_id, versions
@@ -34,6 +35,12 @@ def test_everything_was_made_by_todays_versions(stored):
         assert CANARIES[name] == stored.record[name] == version
     for row in [*results.coverage().to_dict("records"), *results.protection().to_dict("records")]:
         assert versions(row["method"]).items() <= row.items()
+
+
+def test_the_outbreaks_on_logs_were_made_by_todays_version():
+    assert CANARIES["log_engine_version"] == LOG_ENGINE_VERSION
+    for table in (results.log_gaps(), results.log_protection()):
+        assert set(table["log_engine_version"]) == {LOG_ENGINE_VERSION}
 
 
 def test_the_stored_tracing_is_todays_study():

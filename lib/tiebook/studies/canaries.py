@@ -12,7 +12,7 @@ import numpy as np
 
 import tiespread as ts
 
-from ..internals import versions
+from ..internals import LOG_ENGINE_VERSION, versions
 
 _ACTIVITIES = np.geomspace(0.02, 0.9, 60).round(4).tolist()
 _CASES: list[dict[str, Any]] = [
@@ -56,5 +56,6 @@ def tallies(activities: list[float], case: dict[str, Any]) -> dict[str, Any]:
 
 def write_canaries(path: Path) -> None:
     cases = [case | {"tallies": tallies(_ACTIVITIES, case)} for case in _CASES]
-    stored = {"format_version": 1, **versions(), "activities": _ACTIVITIES, "cases": cases}
+    made_with = versions() | {"log_engine_version": LOG_ENGINE_VERSION}
+    stored = {"format_version": 1, **made_with, "activities": _ACTIVITIES, "cases": cases}
     path.write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")

@@ -17,7 +17,7 @@ import pandas as pd
 import tiespread as ts
 
 from .. import RESULTS, STRATEGIES
-from ..internals import fitted_meetings, fitted_network, stats
+from ..internals import LOG_ENGINE_VERSION, fitted_meetings, fitted_network, stats
 from .logs import INFECTIOUS_DAYS, KNOWN, SEED, logs_in
 
 GAPS, PROTECTION = RESULTS / "log_gaps.csv", RESULTS / "log_protection.csv"
@@ -111,7 +111,8 @@ def main() -> None:
             choices += [name | row for row in protection(without_holes(fit))]
         print(path.name, flush=True)
     for rows, table in ((gaps, GAPS), (choices, PROTECTION)):
-        pd.DataFrame(rows).to_csv(table, index=False, float_format="%.5g", lineterminator="\n")
+        frame = pd.DataFrame(rows).assign(log_engine_version=LOG_ENGINE_VERSION)
+        frame.to_csv(table, index=False, float_format="%.5g", lineterminator="\n")
 
 
 if __name__ == "__main__":

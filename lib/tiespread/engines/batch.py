@@ -27,8 +27,7 @@ NOBODY = np.empty(0, np.int64)
 # All RING records of one target and step stand for a single contact, which the target started.
 OLD_TIE, NEW_TIE, RING, COUNT, FIRST_CASE = range(5)
 RECORD = np.dtype(
-    [("step", "f8"), ("run", "i4"), ("source", "i4"), ("target", "i4"), ("kind", "i4")],
-    align=True,
+    [("step", "f8"), ("run", "i4"), ("source", "i4"), ("target", "i4"), ("kind", "i4")], align=True
 )
 
 

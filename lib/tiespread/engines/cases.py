@@ -7,9 +7,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support.checks import Floats, Int32s, Ints, Records
-from ..support.compiled import BLOCK, at, bits_up_to, count_bits, inlined, larger, smaller
+from ..support.compiled import BLOCK, at, bits_up_to, inlined, larger, smaller
 from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, Rules, write_record
 from .draws import candidate, duration, exponential, uniform
 from .timeline import Timeline
@@ -66,7 +67,7 @@ def first_after(times: Floats, low: int, high: int, offset: float, moment: float
         later: Any = np.float64(moment - (times[at(low + half)] + offset)).view(np.int64) >> 63
         low += (count - half) & ~later
         count = half
-    return low + count_bits(bits_up_to(BLOCK, times, low, count, offset, moment))
+    return low + trailing_zeros(~bits_up_to(BLOCK, times, low, count, offset, moment))
 
 
 @inlined

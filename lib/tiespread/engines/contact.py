@@ -14,6 +14,8 @@ from .cases import ContactState
 from .isolation_kernels import Control
 from .timeline import Timeline
 
+# Raise this whenever a seed gives other outbreaks on a log. On networks, see ENGINE_VERSION.
+LOG_ENGINE_VERSION = 2
 _RUNS_A_REPORT = 100
 
 

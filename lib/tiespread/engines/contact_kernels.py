@@ -11,30 +11,13 @@ so it can wait there while the next leg is generated.
 import math
 from typing import Any
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from ..support.checks import Ints, Records
-from ..support.compiled import (
-    at,
-    bare_kernel,
-    bits_up_to,
-    count_bits,
-    inlined,
-    larger,
-    prefetch,
-    smaller,
-)
+from ..support.compiled import at, bare_kernel, bits_up_to, inlined, larger, prefetch, smaller
+from . import cases
 from .batch import NEW_TIE, OLD_TIE, Rules, write_record
-from .cases import (
-    DONE,
-    NEEDS_LEG,
-    NEEDS_RECORDS,
-    ContactState,
-    begin_run,
-    clear_cases,
-    end_run,
-    failures,
-    first_after,
-    infect,
-)
+from .cases import DONE, NEEDS_LEG, NEEDS_RECORDS, ContactState, failures, first_after
 from .draws import uniform
 from .timeline import SCAN, Timeline, slice_of
 
@@ -154,7 +137,7 @@ def _tie_by_tie(
     for block in range(hit, high, SCAN):
         firsts = bits_up_to(SCAN, line.previous, block, high - block, 0, hit - 1)
         while firsts:
-            entry = block + count_bits(~firsts & firsts - 1)  # The lowest bit.
+            entry = block + trailing_zeros(firsts)
             firsts &= firsts - 1
             gate = state.gates[at(line.partner[at(entry)] >> 1)]
             earliest = larger(line.time[at(entry)] + offset, gate["until"])
@@ -232,7 +215,7 @@ def _spread(line: Timeline, rules: Rules, state: ContactState, run: Any) -> Any:
             if rules.tree and (susceptible or state.spells[j]["since"] == time):
                 new = code & 1 and tally["offset"] == 0
                 write_record(state, run, time - run["began"], i, j, NEW_TIE if new else OLD_TIE)
-            spreads = susceptible and infect(rules, state, run, j, time, False)
+            spreads = susceptible and cases.infect(rules, state, run, j, time, False)
             if entry >= 0:
                 _follow_tie(line, rules, state, i, j, line.following[entry], -1)
             if not spreads:
@@ -272,12 +255,12 @@ def finish_runs(
         if not tally["running"]:
             if rules.first_cases and tally["records"] + rules.first_count > state.records.size:
                 return index, NEEDS_RECORDS
-            begin_run(line, rules, state, run, pool)
+            cases.begin_run(line, rules, state, run, pool)
         need = _spread(line, rules, state, run)
         if need != DONE or state.stop[0]:
             return index, need
-        if not end_run(rules, state, run):
+        if not cases.end_run(rules, state, run):
             return index, NEEDS_RECORDS
         _clear_heap(line, state)
-        clear_cases(state, run)
+        cases.clear_cases(state, run)
     return runs.size, DONE

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..paper.network import Network, check_links
-from ..support.checks import Int32s, Ints, Records
+from ..support.checks import Ints, Records
 from ..support.compiled import BLOCK
 from ..support.threads import raise_if_stopped, stop_flag
 from . import event_kernels as kernels
-from . import growth_kernels
 from .batch import ALIVE, RECORD, Batch, Rules, first_pool, more_records
-from .event_kernels import EventState, Leg
+from .event_kernels import EventState, Saved
 from .growth import Growth
+from .growth_kernels import NODE, Leg, describe_leg
 
 # Raise this whenever a seed gives other outbreaks than before: stored results depend on it.
 ENGINE_VERSION = 1
@@ -31,7 +31,7 @@ class Future:
 
     def __init__(self, network: Network, seed: int) -> None:
         self._growth = Growth(network, np.random.default_rng(seed))
-        self._nodes = _aligned_zeros(network.n, growth_kernels.NODE)
+        self._nodes = _aligned_zeros(network.n, NODE)
         self._nodes["degree"], self._nodes["activity"] = network.degrees, network.activities
         self._births = np.empty(0, np.int32)
         self._pull, self._cursor = np.empty(network.n, np.float32), np.empty(network.n, np.int32)
@@ -50,13 +50,9 @@ class Future:
         check_links(f"max_steps={self._steps}", growth.link_count, "outbreaks")
         if self._births.size < 2 * links.size + BLOCK:
             self._births = _aligned_zeros(5 * links.size // 2 + BLOCK, np.dtype(np.int32))
-        layout = (self._nodes, self._births, self._pull)
-        repeats_a_step = growth_kernels.describe_leg(
-            growth.traits, growth.rows, links, refresh, *layout, self._cursor
-        )
-        any_mutual = bool(links["mutual"].any())
-        partners = growth.rows.partners
-        return Leg(steps, *layout, growth.traits, partners, any_mutual, repeats_a_step)
+        rows, layout = growth.rows, (self._nodes, self._births, self._pull)
+        leg = Leg(steps, *layout, growth.traits, rows.partners, bool(links["mutual"].any()), 0.0)
+        return leg._replace(repeats_a_step=describe_leg(leg, rows, links, refresh, self._cursor))
 
 
 def _aligned_zeros(count: int, dtype: np.dtype[Any]) -> Records:
@@ -130,12 +126,12 @@ def _pass_future(network: Network, batch: Batch, chosen: Ints) -> tuple[Ints, Re
     future, state = Future(network, future_seed), new_state(network, rules)
     longest = longest_leg(network, state)
     room = min(2 * network.n * (chosen.size + 1), max(_SAVED_WORDS, 4 * network.n))
-    before, after = np.empty(room, np.int32), np.empty(room, np.int32)
+    saved = np.empty(room, np.int32), np.empty(room, np.int32)
     alive, postponed, steps = runs[chosen], chosen[:0], 0
     while alive.size:
         most = min(steps + math.ceil(min(8 / rules.mu, longest)), longest, rules.max_time - steps)
         leg = future.next_leg(int(most))
-        state, done = _pass_leg(leg, batch, ready_for(leg, rules, state), alive, before, after)
+        state, done = _pass_leg(leg, batch, ready_for(leg, rules, state), alive, saved)
         if done < alive.size:
             limit.add(-limit.entries(alive[done:]))
             postponed = np.concatenate([postponed, chosen[done:]])
@@ -145,7 +141,7 @@ def _pass_future(network: Network, batch: Batch, chosen: Ints) -> tuple[Ints, Re
         runs[chosen[~going]] = alive[~going]
         report(done - int(going.sum()))
         alive, chosen = alive[going], chosen[going]
-        before, after = after, before
+        saved = saved[::-1]
     records = state.records[: state.tally[0]["records"]]
     if postponed.size:
         records = records[~np.isin(records["run"], runs["id"][postponed])]
@@ -153,17 +149,17 @@ def _pass_future(network: Network, batch: Batch, chosen: Ints) -> tuple[Ints, Re
 
 
 def _pass_leg(
-    leg: Leg, batch: Batch, state: EventState, runs: Records, before: Int32s, after: Int32s
+    leg: Leg, batch: Batch, state: EventState, runs: Records, saved: Saved
 ) -> tuple[EventState, int]:
-    """Take runs through the leg for as long as `after` has room to save one; return how many."""
+    """Take runs through the leg for as long as there is room to save one; return how many."""
     done = filled = 0
     while True:
         rest = runs[done:]
         earlier = batch.limit.entries(rest)
-        count, filled = kernels.pass_leg(leg, batch.rules, state, rest, before, after, filled)
+        count, filled = kernels.pass_leg(leg, batch.rules, state, rest, saved, filled)
         raise_if_stopped()
         batch.limit.add(batch.limit.entries(rest) - earlier)
         done += count
-        if done == runs.size or filled + 2 * leg.nodes.size > after.size:
+        if done == runs.size or filled + 2 * leg.nodes.size > saved[1].size:
             return state, done
         state = state._replace(records=more_records(state.records))

@@ -19,17 +19,18 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ..support.checks import Int32s, Ints, Records
-from ..support.compiled import BLOCK, at, bare_kernel, bits_up_to, count_bits, inlined, prefetch
+from ..support.compiled import BLOCK, at, bare_kernel, bits_up_to, inlined, prefetch
 from . import batch
 from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RING, Rules, write_record
 from .draws import GOLDEN, candidate, exponential, mix, random_bits, uniform, unit
-from .growth_kernels import MUTUAL, STARTED, Traits, node_p_new
+from .growth_kernels import MUTUAL, STARTED, Leg, node_p_new
 
 # `slot` indexes the leg's partners. A `mark` of 0 or more makes the event a candidate ring,
 # which is real if the partner's true rate exceeds the mark.
 EVENT = np.dtype([("next", "i4"), ("source", "i4"), ("slot", "i4"), ("mark", "f4")])
 _REPEAT, _NEW_LINK = -1.0, -2.0
 # The `until` of a node that can never be infected.
+Saved = tuple[Int32s, Int32s]  # The nodes of the waiting runs, before and after a leg.
 IMMUNE = 2**31 - 1
 
 # Working state. `clock` moves on with every pass through a leg, which outdates the `since` and
@@ -39,19 +40,6 @@ TALLY = np.dtype(
     [("seed", "u8"), ("sum", "f8"), ("squares", "f8")]
     + [(name, "i8") for name in ("free", "used", "pushed", "records", "carried", "clock", "last")]
 )
-
-
-class Leg(NamedTuple):
-    """All that an outbreak needs to know of some consecutive steps; see `growth_kernels.NODE`."""
-
-    steps: int
-    nodes: Records
-    births: Int32s
-    pull: NDArray[np.float32]
-    traits: Traits
-    partners: Int32s
-    any_mutual: bool
-    repeats_a_step: float
 
 
 class EventState(NamedTuple):
@@ -138,7 +126,7 @@ def _gained_before(leg: Leg, node: Any, step: int) -> Any:
         low += (count - half) * (leg.births[at(low + half)] < 4 * step)
         count = half
     born = bits_up_to(BLOCK, leg.births, low, count, 0, 4 * step - 1)
-    return low - node["first"] + count_bits(born)
+    return low - node["first"] + trailing_zeros(~born)
 
 
 @inlined
@@ -421,19 +409,13 @@ def _restore(state: EventState, run: Any, saved: Int32s) -> None:
 
 @bare_kernel
 def pass_leg(
-    leg: Leg,
-    rules: Rules,
-    state: EventState,
-    runs: Records,
-    before: Int32s,
-    after: Int32s,
-    filled: int,
+    leg: Leg, rules: Rules, state: EventState, runs: Records, saved: Saved, filled: int
 ) -> tuple[int, int]:
     """Take runs through the leg, saving those that outlive it in `after[filled:]`.
 
     Stops early when `after` or the records are full. Returns the runs done and the new `filled`.
     """
-    tally = state.tally[0]
+    tally, (before, after) = state.tally[0], saved
     for index in range(runs.size):
         if filled + state.infected.size + state.ever.size > after.size or state.stop[0]:
             return index, filled

@@ -126,7 +126,7 @@ class Growth:
         )
         links = self._links[:count]
         self.link_count += count
-        if count:
+        if count and self.link_count < until_links:  # At the goal, nobody reads the rows again.
             self._file(links, degree, until_links)
         return links, picks
 
@@ -144,7 +144,9 @@ class Growth:
             # Moving the rows is slow, so a known goal gets most of its room early.
             ahead = 2 if self.link_count < _FEW_LINKS else 4 / 3
             ahead = ahead if until_links == NO_GOAL else 1.25 * until_links / self.link_count
-            room = (degree * min(max(ahead, 1.25), 6) + 8).astype(np.int64)
+            # Everyone is chosen as often, so a node of few ties gains nearly as many as the mean.
+            gain = np.maximum(degree, degree.mean()) * (min(max(ahead, 1.25), 6) - 1)
+            room = (degree + gain + 8).astype(np.int64)
             self.rows = _empty_rows(room, old.degree.copy())
             kernels.copy_rows(old, self.rows)
         kernels.append_edges(self.rows, links["ends"], degree)

@@ -48,6 +48,19 @@ class Rows(NamedTuple):
     partners: Int32s
 
 
+class Leg(NamedTuple):
+    """All that an outbreak needs to know of some consecutive steps; see `NODE`."""
+
+    steps: int
+    nodes: Records
+    births: Int32s
+    pull: NDArray[np.float32]
+    traits: Traits
+    partners: Int32s
+    any_mutual: bool
+    repeats_a_step: float
+
+
 compiled_p_new = inlined(p_new)
 
 
@@ -265,17 +278,9 @@ def append_edges(rows: Rows, edges: Ints, cursor: Int32s) -> None:
 
 
 @bare_kernel
-def describe_leg(
-    traits: Traits,
-    rows: Rows,
-    links: Records,
-    refresh: bool,
-    nodes: Records,
-    births: Int32s,
-    pull: NDArray[np.float32],
-    cursor: Int32s,
-) -> float:
-    """Move `nodes` on to the leg that made `links`; return its summed bounds on repeats."""
+def describe_leg(leg: Leg, rows: Rows, links: Records, refresh: bool, cursor: Int32s) -> float:
+    """Move the leg's arrays on to the steps that made `links`; return its bound on repeats."""
+    nodes, births, pull, traits = leg.nodes, leg.births, leg.pull, leg.traits
     n = nodes.size
     first = 0
     for i in range(n):

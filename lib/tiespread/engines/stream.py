@@ -62,10 +62,11 @@ class ContactStream:
             time, moments = np.repeat(time, m), np.repeat(moments, m)
         degree = growth.rows.degree.copy()
         links, target = growth.link(moments, np.ones(degree.size))
-        new, source = target >= 0, (moments & (1 << shift) - 1).astype(np.int32)
+        source = (moments & (1 << shift) - 1).astype(np.int32)
+        contacts = Contacts(time, source, target, new=target >= 0)
         draws = self._rng.random(time.size)
-        _meet_old_partners(growth.rows, degree, links, moments >> shift, draws, source, target)
-        return Contacts(time, source, target, new).only(target >= 0), links
+        _meet_old_partners(growth.rows, degree, links, moments >> shift, draws, contacts)
+        return contacts.only(target >= 0), links
 
     def _renewals(self, bursts: Bursts, end: int) -> tuple[Floats, Ints]:
         times, nodes, node = [], [], 0
@@ -107,16 +108,10 @@ def _renew(
 
 @bare_kernel
 def _meet_old_partners(
-    rows: Rows,
-    degree: Int32s,
-    links: Records,
-    moment: Ints,
-    draws: Floats,
-    source: Int32s,
-    target: Int32s,
+    rows: Rows, degree: Int32s, links: Records, moment: Ints, draws: Floats, contacts: Contacts
 ) -> None:
     """Rows list partners oldest first, so `degree` need only follow the links as they were born."""
-    born = 0
+    source, target, born = contacts.source, contacts.target, 0
     for contact in range(source.size):
         while born < links.size and links[born]["step"] < moment[contact]:
             degree[links[born]["ends"][0]] += 1

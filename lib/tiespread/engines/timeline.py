@@ -70,8 +70,8 @@ def growing_timelines(legs: Iterable[Contacts], n: int, span: float) -> Iterator
         # The margin is for the last leg, and for chance, at the default limit of steps.
         if used / 2 > 1.2 * limits.MAX_RECORDS:
             raise ValueError(
-                f"a run outlived {leg * span:,.0f} steps, whose contacts pass the limit of "
-                f"{limits.MAX_RECORDS:,}. Lower max_steps"
+                f"a run lasted over {leg * span:,.0f} steps, which have more contacts than the "
+                f"limit of {limits.MAX_RECORDS:,}. Lower max_steps"
             )
         start = _with_room(start, first + 1, n)
         time = _with_room(time, used, 2 * contacts.time.size + BLOCK)

@@ -83,8 +83,8 @@ class Collector:
         endemic = 0 if rules.lasting else np.count_nonzero(self._status == ENDEMIC)
         reasons = (
             (outlived, "outlived the log", "repeat= plays it again"),
-            (np.count_nonzero(censored) - outlived, "met max_steps or max_time", "raise it"),
-            (endemic, f"met the cut-off of {rules.stop_size:,} people", "stop_at=None lifts that"),
+            (np.count_nonzero(censored) - outlived, "reached max_steps or max_time", "raise it"),
+            (endemic, f"were called endemic at {rules.stop_size:,} people", "pass stop_at=None"),
         )
         return [
             f"{count:,} runs {what}, so their sizes are too small; {cure}."

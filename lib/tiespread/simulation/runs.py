@@ -146,7 +146,7 @@ def outbreaks(
 def _future_count(setup: Setup, runs: int, futures: int | None) -> int:
     source, engine = setup.source, setup.engine
     if futures is not None and not setup.has_futures:
-        checks.refuse("futures", futures, f"None on {source.kind}, which has one future")
+        checks.refuse("futures", futures, f"None on {source.kind}, whose contacts are fixed")
     if not engine.shares_futures:
         if futures not in (None, runs):
             checks.refuse("futures", futures, "None for the literal engine: each run has its own")

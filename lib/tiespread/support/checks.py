@@ -242,11 +242,8 @@ class ReadOnlyArrays(Public):
             object.__setattr__(self, name, _read_only(value))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            field.name: getattr(self, field.name)
-            for field in dataclasses.fields(self)
-            if field.init
-        }
+        names = [field.name for field in dataclasses.fields(self) if field.init]
+        return {name: getattr(self, name) for name in names}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         names = {field.name for field in dataclasses.fields(self) if field.init}

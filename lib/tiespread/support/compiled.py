@@ -193,10 +193,3 @@ def _repeated(builder: Any, vector: Any, value: Any) -> Any:
 # array[start + k] + offset <= limit. It reads `width` entries at once, and needs no branch.
 bits_up_to: Callable[..., Any] = intrinsic(prefer_literal=True)(_bits_up_to)
 BLOCK = 16  # The usual width.
-
-
-def _count_bits(_typing: Any, bits: Any) -> Any:
-    return numba.int64(bits), lambda _context, builder, _signature, given: builder.ctpop(*given)
-
-
-count_bits: Callable[[Any], Any] = intrinsic(_count_bits)

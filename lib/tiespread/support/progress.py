@@ -47,13 +47,11 @@ def announce(message: str) -> None:
 def progress_bar(total: float | None, label: str, show: bool | None) -> "tqdm[Any]":
     """Return a bar. With ``show=None`` it appears after a second, in a terminal or a notebook."""
     automatic = show is None
-    if automatic:
-        show = _watched()
     return _Bar(
         total=total,
         desc=label,
         file=_stream(),
-        disable=not show,
+        disable=not (_watched() if automatic else show),
         delay=1 if automatic else 0,
         miniters=0,
         leave=not automatic,

@@ -3,7 +3,7 @@
 import platform
 import subprocess
 from functools import cache
-from importlib import metadata
+from importlib import import_module
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -11,13 +11,9 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 @cache
 def provenance() -> dict[str, str | None]:
-    found: dict[str, str | None] = {"commit": _commit(), "python": platform.python_version()}
-    for name in ("tiespread", "numpy", "scipy", "numba"):
-        try:
-            found[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            found[name] = None
-    return found
+    packages = ("tiespread", "numpy", "scipy", "numba")
+    versions = {name: import_module(name).__version__ for name in packages}
+    return {"commit": _commit(), "python": platform.python_version(), **versions}
 
 
 def _commit() -> str | None:

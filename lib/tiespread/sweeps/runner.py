@@ -117,11 +117,7 @@ def sweep(
     return result
 
 
-def _run_on(
-    executor: Executor,
-    points: list[Point],
-    keep: Callable[[Point, Callable[[], dict[str, Any]]], None],
-) -> None:
+def _run_on(executor: Executor, points: list[Point], keep: Callable[[Point, Any], None]) -> None:
     submitted = {executor.submit(compute_piece, point): point for point in points}
     running = set(submitted)
     try:

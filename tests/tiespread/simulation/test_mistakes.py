@@ -116,7 +116,7 @@ def test_seconds_on_a_network_get_a_warning_before_any_work():
 
 
 def test_censored_runs_always_have_a_note():
-    assert "met max_steps" in repr(ts.outbreaks(NET, SIR, max_steps=5, seed=1))
+    assert "reached max_steps" in repr(ts.outbreaks(NET, SIR, max_steps=5, seed=1))
 
 
 def test_a_generator_of_people_counts_at_every_lambda():
@@ -184,7 +184,7 @@ def test_one_wave_is_not_endemic_however_long_immunity_lasts():
     assert not waning.endemic.any()
     assert waning.size.mean() == pytest.approx(lasting.size.mean(), rel=0.06)
     brief = ts.outbreaks(LOG, replace(FLU, immunity="2 days"), **options)
-    assert brief.endemic.mean() > 0.5 and "met the cut-off of 30 people" in repr(brief)
+    assert brief.endemic.mean() > 0.5 and "called endemic at 30 people" in repr(brief)
 
 
 def test_a_threshold_on_a_log_says_what_its_numbers_are():
