@@ -7,10 +7,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..support.checks import Floats, Int32s, Ints, Records
-from ..support.compiled import BLOCK, at, bits_up_to, inlined, larger, smaller
+from ..support.checks import Int32s, Ints, Records
+from ..support.compiled import at, inlined, larger, smaller
 from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, Rules, write_record
 from .draws import candidate, duration, exponential, uniform
 from .timeline import Timeline
@@ -55,19 +54,6 @@ class ContactState(NamedTuple):
     change: Int32s
     records: Records
     stop: Int32s
-
-
-@inlined
-def first_after(times: Floats, low: int, high: int, offset: float, moment: float) -> Any:
-    """Every comparison adds the offset in the same way, so that equal times stay equal."""
-    count = high - low
-    while count > BLOCK:
-        half = count >> 1
-        # The sign bit, because the compiler would turn a comparison into an unpredictable branch.
-        later: Any = np.float64(moment - (times[at(low + half)] + offset)).view(np.int64) >> 63
-        low += (count - half) & ~later
-        count = half
-    return low + trailing_zeros(~bits_up_to(BLOCK, times, low, count, offset, moment))
 
 
 @inlined

@@ -13,11 +13,12 @@ from typing import Any
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from ..support import compiled
 from ..support.checks import Ints, Records
-from ..support.compiled import at, bare_kernel, bits_up_to, inlined, larger, prefetch, smaller
+from ..support.compiled import at, bare_kernel, first_after, inlined, larger, prefetch, smaller
 from . import cases
 from .batch import NEW_TIE, OLD_TIE, Rules, write_record
-from .cases import DONE, NEEDS_LEG, NEEDS_RECORDS, ContactState, failures, first_after
+from .cases import DONE, NEEDS_LEG, NEEDS_RECORDS, ContactState, failures
 from .draws import uniform
 from .timeline import SCAN, Timeline, slice_of
 
@@ -135,7 +136,7 @@ def _tie_by_tie(
     """Follow each useful tie from its first entry: the one whose previous lies before `hit`."""
     end, offset, count = state.spells[at(i)]["end"], state.tally[0]["offset"], 0
     for block in range(hit, high, SCAN):
-        firsts = bits_up_to(SCAN, line.previous, block, high - block, 0, hit - 1)
+        firsts = compiled.bits_up_to(SCAN, line.previous, block, high - block, 0, hit - 1)
         while firsts:
             entry = block + trailing_zeros(firsts)
             firsts &= firsts - 1

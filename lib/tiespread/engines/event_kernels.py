@@ -19,7 +19,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ..support.checks import Int32s, Ints, Records
-from ..support.compiled import BLOCK, at, bare_kernel, bits_up_to, inlined, prefetch
+from ..support.compiled import BLOCK, at, bare_kernel, first_after, inlined, prefetch
 from . import batch
 from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RING, Rules, write_record
 from .draws import GOLDEN, candidate, exponential, mix, random_bits, uniform, unit
@@ -120,13 +120,8 @@ def _prefetch_births(leg: Leg, i: Any) -> None:
 
 @inlined
 def _gained_before(leg: Leg, node: Any, step: int) -> Any:
-    low, count = np.int64(node["first"]), np.int64(node["gained"])
-    while count > BLOCK:
-        half = count >> 1
-        low += (count - half) * (leg.births[at(low + half)] < 4 * step)
-        count = half
-    born = bits_up_to(BLOCK, leg.births, low, count, 0, 4 * step - 1)
-    return low - node["first"] + trailing_zeros(~born)
+    first = node["first"]
+    return first_after(leg.births, first, first + node["gained"], 0, 4 * step - 1) - first
 
 
 @inlined

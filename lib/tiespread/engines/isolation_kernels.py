@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support.checks import Floats, Ints, Records
-from ..support.compiled import inlined, kernel
+from ..support.compiled import first_after, inlined, kernel
 from . import cases
 from .batch import NEW_TIE, OLD_TIE, Rules, write_record
 from .cases import DONE, NEEDS_LEG, NEEDS_RECORDS, ContactState
@@ -48,8 +48,8 @@ def _leg_at(line: Timeline, time: float) -> Any:
 def _contacts(line: Timeline, n: int, i: int, leg: int, begin: float, end: float) -> Any:
     """Return person i's entries of one leg in (begin, end], and what to add to their times."""
     row, offset = (i, leg * line.span) if line.cyclic else (leg * n + i, 0.0)
-    low = cases.first_after(line.time, line.start[row], line.start[row + 1], offset, begin)
-    return low, cases.first_after(line.time, low, line.start[row + 1], offset, end), offset
+    low = first_after(line.time, line.start[row], line.start[row + 1], offset, begin)
+    return low, first_after(line.time, low, line.start[row + 1], offset, end), offset
 
 
 @inlined

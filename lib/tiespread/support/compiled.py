@@ -1,4 +1,4 @@
-"""How kernels are compiled, and how long their machine code is kept."""
+"""How kernels are compiled and cached, and the quick primitives that Numba lacks."""
 
 import gc
 import hashlib
@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import caching, cgutils, event
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from .progress import announce
@@ -192,4 +193,20 @@ def _repeated(builder: Any, vector: Any, value: Any) -> Any:
 # Bit k of bits_up_to(width, array, start, count, offset, limit) says that k < count, and that
 # array[start + k] + offset <= limit. It reads `width` entries at once, and needs no branch.
 bits_up_to: Callable[..., Any] = intrinsic(prefer_literal=True)(_bits_up_to)
-BLOCK = 16  # The usual width.
+BLOCK = 16  # A search reads this many entries at once, also past the last.
+
+
+@inlined
+def first_after(times: Any, low: int, high: int, offset: float, moment: float) -> Any:
+    """Return the first of the sorted entries low to high whose time plus offset is past a moment.
+
+    Every comparison adds the offset in the same way, so that equal times stay equal.
+    """
+    count = high - low
+    while count > BLOCK:
+        half = count >> 1
+        # The sign bit, because the compiler would turn a comparison into an unpredictable branch.
+        later: Any = np.float64(moment - (times[at(low + half)] + offset)).view(np.int64) >> 63
+        low += (count - half) & ~later
+        count = half
+    return low + trailing_zeros(~bits_up_to(BLOCK, times, low, count, offset, moment))
