@@ -55,13 +55,11 @@ def _new_state(rules: Rules, n: int) -> ContactState:
     gates = np.empty(n, cases.GATE)
     gates["until"], gates["soonest"] = -math.inf, math.inf
     gates["until"][rules.immune] = math.inf
-    spells = np.empty(n, cases.SPELL)
-    spells["since"] = -math.inf
     points = min(rules.max_time / rules.step, limits.MAX_RECORDS) * rules.prevalence
     return ContactState(
         tally=np.zeros(1, cases.TALLY),
         gates=gates,
-        spells=spells,
+        spells=np.full(n, -math.inf, cases.SPELL),
         heap=np.empty(0, cases.HIT),
         touched=np.empty(n + 1, np.int32),
         waiting=np.empty(n, np.int32),

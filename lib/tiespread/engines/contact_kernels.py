@@ -22,7 +22,7 @@ from .cases import DONE, NEEDS_LEG, NEEDS_RECORDS, ContactState, failures
 from .draws import uniform
 from .timeline import SCAN, Timeline, slice_of
 
-# From this λ on, it is quicker to look at each contact than to skip.
+# From this λ on, it is quicker to look at each contact, or each tie of a log, than to skip.
 _DENSE = 0.2
 # Fewer entries than this stay in the cache.
 _CACHED = 20_000
@@ -108,9 +108,8 @@ def _prefetch_next(line: Timeline, state: ContactState) -> None:
         for entry in range(first, first + SCAN, 16):
             prefetch(line.time, entry)
             prefetch(line.time, entry + 8)
-            prefetch(line.partner, entry)
-            prefetch(line.previous, entry)
-            prefetch(line.following, entry)
+            for column in (line.partner, line.previous, line.following):
+                prefetch(column, entry)
 
 
 @inlined
@@ -139,7 +138,7 @@ def _tie_by_tie(
         firsts = compiled.bits_up_to(SCAN, line.previous, block, high - block, 0, hit - 1)
         while firsts:
             entry = block + trailing_zeros(firsts)
-            firsts &= firsts - 1
+            firsts &= firsts - 1  # Drops the lowest bit.
             gate = state.gates[at(line.partner[at(entry)] >> 1)]
             earliest = larger(line.time[at(entry)] + offset, gate["until"])
             state.shortlist[at(count)] = entry

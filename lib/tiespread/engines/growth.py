@@ -144,7 +144,7 @@ class Growth:
             # Moving the rows is slow, so a known goal gets most of its room early.
             ahead = 2 if self.link_count < _FEW_LINKS else 4 / 3
             ahead = ahead if until_links == NO_GOAL else 1.25 * until_links / self.link_count
-            # Everyone is chosen as often, so a node of few ties gains nearly as many as the mean.
+            # Strangers choose everyone equally often, so nodes of few ties gain more in proportion.
             gain = np.maximum(degree, degree.mean()) * (min(max(ahead, 1.25), 6) - 1)
             room = (degree + gain + 8).astype(np.int64)
             self.rows = _empty_rows(room, old.degree.copy())

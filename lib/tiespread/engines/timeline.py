@@ -51,7 +51,7 @@ def recorded_timeline(contacts: Contacts, n: int, length: float) -> Timeline:
     links = np.full((3, entries + SCAN), entries, np.int32)
     line = Timeline(1, math.inf, False, start, time, partner, 1 / max(length, 1e-300), *links)
     _file_by_slice(line)
-    _link_ties(line, np.full(n, -1))
+    _link_ties(line, np.full(n, -1), np.empty(n))
     return line
 
 
@@ -84,9 +84,9 @@ def growing_timelines(legs: Iterable[Contacts], n: int, span: float) -> Iterator
 def _with_room(array: Array, used: int, more: int) -> Array:
     if used + more <= array.size:
         return array
-    larger: Array = np.empty_like(array, shape=3 * (used + more))
-    larger[:used] = array[:used]
-    return larger
+    roomier: Array = np.empty_like(array, shape=3 * (used + more))
+    roomier[:used] = array[:used]
+    return roomier
 
 
 @bare_kernel
@@ -131,7 +131,7 @@ def _file_by_slice(line: Timeline) -> None:
 
 
 @bare_kernel
-def _link_ties(line: Timeline, latest: Ints) -> None:
+def _link_ties(line: Timeline, latest: Ints, met: Floats) -> None:
     """Link each person's entries by partner, and mark those of a pair's first moment."""
     for i in range(latest.size):
         for entry in range(line.start[i], line.start[i + 1]):
@@ -139,8 +139,7 @@ def _link_ties(line: Timeline, latest: Ints) -> None:
             before = latest[j] if latest[j] >= line.start[i] else -1
             line.previous[entry], latest[j] = before, entry
             if before < 0:
-                line.partner[entry] |= 1
-                continue
-            line.following[before] = entry
-            if line.time[before] == line.time[entry]:
-                line.partner[entry] = line.partner[before]
+                met[j] = line.time[entry]
+            else:
+                line.following[before] = entry
+            line.partner[entry] |= line.time[entry] == met[j]

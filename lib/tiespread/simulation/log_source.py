@@ -109,9 +109,7 @@ class LogSource(Source):
     def notes(self, rules: Rules) -> list[str]:
         log, course = self._log, 1 / rules.removal_rate
         if course > limits.MAX_CYCLES * self.cycle:
-            allowed = (
-                f"at least 1/{limits.MAX_CYCLES:,} of an infection's length, {in_words(course)}"
-            )
+            allowed = f"at least 1/{limits.MAX_CYCLES:,} of an infection ({in_words(course)})"
             checks.refuse("repeat", self._repeat, allowed)
         notes = [] if self._repeat is None else cycle_notes(log, self.cycle)
         if 2 * len(log) / log.n / rules.mu < 0.001 * span_of(log) and not self.doubts:

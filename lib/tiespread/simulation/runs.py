@@ -27,7 +27,8 @@ _OF_THE_CALL = ("network", "runs", "seed", "futures", "workers", "progress")
 # Even a tiny future costs as much to set up as a few runs of the literal loop.
 _RUNS_A_FUTURE = 40
 _SETUP_A_SECOND = 2_000_000  # In nodes and ties.
-# On a log, a run can take less time than fetching its record from memory.
+# On a log, a run can take less time than fetching its record from memory, or than its share of
+# the Python between two batches.
 _RUNS_IN_CACHE = 48_000
 
 

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import partial
 
 import numba
 import numpy as np
@@ -63,7 +64,8 @@ def plain_sweep(rows, lam, periods, immune, start, cycle, limit, stop_size, too_
 PLAYS = {
     "once": (50, 0.5, "", 2, 0),
     "in cycles, with immune people": (50, 0.6, "cf", -1, 14),
-    "tie by tie": (1500, 0.08, "", -1, 0),
+    "skipping many contacts": (1500, 0.08, "", -1, 0),
+    "tie by tie": (400, 0.2, "", -1, 0),
     "tie by tie, in cycles that touch": (900, 0.3, "d", 11, LENGTH),
 }
 
@@ -112,6 +114,34 @@ def test_it_has_the_law_of_a_plain_sweep(kind, play):
 @pytest.mark.parametrize("kind", ["SIR", "fixed SEIRS"])
 def test_transmitting_in_the_moment_of_infection_is_noticed(kind, play):
     assert sweep_differs(kind, play, too_soon=True)
+
+
+@pytest.mark.parametrize("laps", [1, 3])
+@pytest.mark.parametrize("immunity", [math.inf, 0, 6.25])
+@pytest.mark.parametrize("seed", range(4))
+def test_certain_transmission_finds_rare_ties_among_long_bursts(seed, immunity, laps):
+    """A case has hundreds of contacts on a few ties, crowded in time and many in one moment."""
+    rng, n, cycle, period = np.random.default_rng(seed), 30, 100.1, 17.3
+    time = np.sort(rng.choice(rng.uniform(0, 99, 25), 9000) + rng.integers(30, size=9000) / 70)
+    source = rng.integers(n, size=time.size)
+    target = np.where(rng.random(time.size) < 0.98, source ^ 1, rng.integers(n, size=time.size))
+    time -= time[0]
+    log = ts.ContactLog(time=time, source=source, target=target, labels=tuple(map(str, range(n))))
+    fixed = partial(ts.Period, shape=math.inf)
+    disease = ts.Disease(lam=1, infectious=fixed(period), immunity=fixed(immunity))
+    options = {"start": "0", "start_time": 0, "repeat": cycle, "stop_at": None, "tree": True}
+    ours = ts.outbreaks(log, disease, runs=1, max_time=laps * cycle - 0.1, seed=1, **options).tree
+
+    since, found = {0: -1e-300}, []
+    for lap in range(laps):
+        for now, one, other in zip(time + lap * cycle, source, target, strict=True):
+            for i, j in ((one, other), (other, one)):
+                infectious = since.get(i, math.inf) < now <= since[i] + period
+                if infectious and (j not in since or since[j] + period + immunity < now):
+                    since[j] = now
+                    found.append((now, j))
+    assert len(found) > 5
+    assert sorted(zip(ours.step, ours.target, strict=True)) == sorted(found)
 
 
 @pytest.mark.parametrize(("case", "model", "start"), QUICK_TRIALS[1::2] + QUICK_TRIALS[::4])
