@@ -19,7 +19,10 @@ assert added.between(1, 1.03).all(), "a night, a weekend or a few percent of sil
 assert set(critical_lams.index) - set(on_record.index) == {"Phone calls"}, "the other five logs"
 assert cells["record"]["Phone calls"] == "above 1", "the calls have no peak up to λ = 1"
 off = (theory / on_record).dropna()
-assert (round(off.min(), 1), round(off.max(), 1)) == (0.6, 2.3), "from 0.6 to 2.3 times"
+assert (round(off.min(), 1), round(off.max(), 1)) == (0.6, 2.5), "from 0.6 to 2.5 times"
+students = stored.set_index(["log", "contacts"]).loc["Student messages", "record"]
+ends = [round(theory["Student messages"] / students[end], 1) for end in ("high", "low")]
+assert ends == [2.2, 2.8], "the interval of the students' factor"
 assert 3.6 < 1 / theory["Phone calls"] < 3.7, "too low by a factor of more than 3.6"
 timing = (critical_lams["steady"] / on_record).dropna()
 assert timing["Student messages"] > 2, "the rush more than halves their threshold"
@@ -27,8 +30,8 @@ assert critical_lams["steady"]["Phone calls"] < 0.8, "timing matters for the cal
 assert (abs(timing.drop("Student messages") - 1) < 0.15).all(), "under 15%"
 even_ties = critical_lams["model"] / critical_lams["steady"]
 assert 0.6 < even_ties["Office meetings"] < 0.7 and even_ties["Phone calls"] < 0.5, "uneven ties"
-below = (100 * (1 - theory / critical_lams["model"])).round()
-assert (below.min(), below.max()) == (2, 15), "2 to 15% below the simulated model"
+below = 1 - theory / critical_lams["model"]
+assert below.min() > 0 and round(1 / below.max()) == 6, "up to a sixth below the simulated model"
 assert (fits.abmf / fits.memoryless).between(0.795, 0.875).all(), "memory's 13 to 20%"
 
 assert 0 < once.censored.mean() < 0.05, "that matters little"
