@@ -145,8 +145,8 @@ class Growth:
             ahead = 2 if self.link_count < _FEW_LINKS else 4 / 3
             ahead = ahead if until_links == NO_GOAL else 1.25 * until_links / self.link_count
             # Strangers choose everyone equally often, so nodes of few ties gain more in proportion.
-            gain = np.maximum(degree, degree.mean()) * (min(max(ahead, 1.25), 6) - 1)
-            room = (degree + gain + 8).astype(np.int64)
+            share = np.maximum(degree, 2 * self.link_count / degree.size)
+            room = (degree + 8 + share * (min(max(ahead, 1.25), 6) - 1)).astype(np.int64)
             self.rows = _empty_rows(room, old.degree.copy())
             kernels.copy_rows(old, self.rows)
         kernels.append_edges(self.rows, links["ends"], degree)

@@ -3,7 +3,7 @@
 MAX_NODES = 10_000_000
 MAX_LINKS = 200_000_000
 # Peak memory over the ties, the network included, from `make bench`. Outbreaks are on two threads.
-BYTES_A_LINK_IN = {"growth": 36, "outbreaks": 70, "finite-age theory": 95}
+BYTES_A_LINK_IN = {"growth": 36, "outbreaks": 90, "finite-age theory": 95}
 MAX_M = 1000  # Contacts an activation.
 MAX_AGE = 10**15  # Steps of growth, over a network's whole life.
 MAX_RUNS = 20_000_000  # Outbreaks in one call.
