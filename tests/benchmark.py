@@ -150,24 +150,29 @@ def peak_gigabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
 
 
-def footprint(prepare: Callable[[int], Callable[[], object]], n: int) -> tuple[float, float, float]:
+def footprint(prepare: Callable[[int], Callable[[], object]], n: int) -> tuple[float, ...]:
+    """Return the least CPU time, the system's part of it, the peak memory and its rise."""
     compile_kernels()
-    before, work = peak_gigabytes(), prepare(n)
-    seconds, _ = timed(lambda: work() and None, 1 if prepare is worst_case else REPEATS)
-    return seconds, peak_gigabytes(), peak_gigabytes() - before
+    before, work, times = peak_gigabytes(), prepare(n), []
+    for _ in range(1 if prepare is worst_case else REPEATS):
+        system = os.times().system
+        times.append((timed(lambda: work() and None, 1)[0], os.times().system - system))
+    return *min(times), peak_gigabytes(), peak_gigabytes() - before
 
 
 def size_and_memory() -> None:
-    print("| work, in a new process | N | CPU, s | peak memory, GB | above start-up, GB |")
-    print("|---|---|---|---|---|")
+    print(
+        "| work, in a new process | N | CPU, s | the system's part | peak memory, GB | its rise |"
+    )
+    print("|---|---|---|---|---|---|")
     for work, prepare, n in (
         ("grow β = 2.2 to ⟨k⟩ = 120", grow_old_network, N),
         ("grow β = 2.2 to ⟨k⟩ = 120", grow_old_network, 10 * N),
         ("4,000 SIS runs from the hub at threshold, β = 0.01, ⟨k⟩ = 120", worst_case, N),
     ):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            seconds, peak, added = fresh.submit(footprint, prepare, n).result()
-        print(f"| {work} | {n:,} | {seconds:.2f} | {peak:.2f} | {added:.2f} |")
+            found = fresh.submit(footprint, prepare, n).result()
+        print(f"| {work} | {n:,} |", *(f"{value:.2f} |" for value in found))
 
 
 def bytes_in(use: str) -> float:
