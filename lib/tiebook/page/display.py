@@ -126,4 +126,5 @@ def table(frame: pd.DataFrame, *, digits: int = 3, index: bool = False) -> None:
     html = frame.to_html(
         index=index, border=0, na_rep="–", float_format=lambda value: f"{value:,.{digits}f}"
     )
+    html = html.replace("⟩₀", "⟩&NoBreak;₀")  # A line may otherwise end after the bracket.
     publish(f'<div class="tb-table">{html.replace("$", _DOLLAR)}</div>')

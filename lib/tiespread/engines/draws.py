@@ -12,7 +12,7 @@ GEOMETRIC = 0.0
 
 
 class Stage(NamedTuple):
-    """A gamma law of mean `scale`, rounded at random if `whole`.
+    """A gamma distribution of mean `scale`, rounded at random if `whole`.
 
     The shape GEOMETRIC stands for 1 plus the whole part of an exponential of that mean.
     """

@@ -52,7 +52,7 @@ def simulate_contacts(
             that starts in mid-life, as real logs do. Or a ``ContactModel``.
         steps: How many steps to record. The limit is 5·10⁷ contacts.
         step: The length of a step: seconds, a ``timedelta`` or a text such as "1 h".
-        bursts: The law of the gaps between a node's activations, from now on.
+        bursts: The distribution of the gaps between a node's activations, from now on.
         return_network: Also return the network that these very contacts leave.
         seed: The same seed gives the same log.
 

@@ -90,7 +90,7 @@ def abmf_threshold(
         activities: A `PowerLaw`, or one activity a node.
         memory: One beta and one c for all nodes.
         m: The contacts an activation, which divide the threshold.
-        bursts: The law of the gaps between activations. The result is then equation (13.5).
+        bursts: The distribution of the gaps between activations, for equation (13.5).
         mu: With bursts, the rate of recovery. The threshold depends on it only through them.
         immune: With an array of activities, the indices of immune nodes: equation (16.1).
 

@@ -166,7 +166,7 @@ def link_probability(
         a_i: The activity of one node, or an array of them.
         a_j: The activity of the other. It broadcasts against `a_i`.
         age: The network's age t in steps.
-        n: The number of nodes N. A law needs it; an array of activities already has it.
+        n: The number of nodes N. A PowerLaw needs it; an array of activities already has it.
 
     Returns:
         The probability that the two nodes have met by age t, for each pair of activities.

@@ -75,7 +75,7 @@ class PowerLaw(checks.Public):
         return float(self.eps**order * self.nu * integral / self._mass)
 
     def sample(self, n: int, *, seed: Seed = None, match_moments: bool = True) -> Floats:
-        """Return n activities from equation (1.1), shuffled, with the law's own <a> and <a²>.
+        """Return n activities from equation (1.1), shuffled, with exactly its <a> and <a²>.
 
         One value comes from each of n equally likely strata. A smooth, increasing map of
         [eps, 1] onto itself then matches both moments. A handful of nodes cannot match them;

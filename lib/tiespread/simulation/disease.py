@@ -10,13 +10,13 @@ from ..support.durations import Duration, is_number, seconds
 
 @dataclass(frozen=True, repr=False)
 class Period(checks.Public):
-    """How long a stage of a disease lasts: a gamma law, drawn anew for each case.
+    """How long a stage of a disease lasts: a gamma distribution, drawn anew for each case.
 
     Attributes:
         mean: A number is steps on a network and seconds on a log. A ``timedelta``, or a text such
             as "3 days", needs a log.
-        shape: 1 is the exponential law, and ``math.inf`` a fixed length. The standard deviation is
-            mean/√shape.
+        shape: 1 is the exponential distribution, and ``math.inf`` a fixed length. The standard
+            deviation is mean/√shape.
 
     Example:
         >>> ts.Period("1.5 days", shape=3)

@@ -74,8 +74,8 @@ def outbreaks(
         isolation: An ``Isolation``, which also traces contacts. ``time_apart`` gives its cost.
         susceptibility: A factor in [0, 1] on the chance of being infected in a contact: one for
             all, one a person, or a mapping of names or nodes, in which the others have 1.
-        bursts: On a network, the law of the gaps between a node's activations. Time then has no
-            steps, so ``SIS`` and ``SIR`` are infectious for an exponential time of mean 1/μ.
+        bursts: On a network, the distribution of the gaps between a node's activations. Time then
+            has no steps, so ``SIS`` and ``SIR`` are infectious for an exponential time of mean 1/μ.
         repeat: Play a log again and again, with a cycle of this length, such as "2 weeks". By
             default it plays once, and a run that outlives it is censored.
         start_time: On a log: ``"random"`` (the default), ``"first_contact"`` of a first case, or
@@ -97,7 +97,7 @@ def outbreaks(
         tree: Keep who infected whom. This and ``prevalence`` are each limited to 5·10⁷
             entries over all runs, and the call ends as soon as one has more.
         engine: ``"event"`` is the quickest, for the paper's model. ``"contacts"`` takes all that
-            goes beyond it. ``"literal"`` is the plain loop. All have one law.
+            goes beyond it. ``"literal"`` is the plain loop. All simulate the same model.
         workers: The number of threads; by default, all cores.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
 

@@ -18,10 +18,10 @@ _LOGITS = np.linspace(-36, 36, 7201)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bursts(checks.ReadOnlyArrays):
-    """The law of the gaps between a node's activations, in place of one chance a step.
+    """The distribution of the gaps between a node's activations, in place of one chance a step.
 
-    Node i is active at the times of a stationary renewal process, whose gaps follow this law,
-    rescaled to the mean 1/a_i. So only the law's form matters. Times are not rounded to steps.
+    Node i is active at the times of a stationary renewal process, with these gaps rescaled to the
+    mean 1/a_i. So only their distribution's shape matters. Times are not rounded to steps.
 
     Attributes:
         gaps: A SciPy distribution on the numbers from 0 up, with a finite mean, or an array of

@@ -48,7 +48,7 @@ class Point(checks.Public):
         seed: Together with the other parameters it fixes every random draw. Points that differ
             only in their epidemic share their networks; all others are independent.
         m: The contacts an activation.
-        bursts: The law of the gaps between activations during the outbreaks.
+        bursts: The distribution of the gaps between activations during the outbreaks.
         activities: Your own, one a node, for every network, in place of ``n``, ``nu`` and ``eps``.
             The stored results hold a fingerprint of these and of ``bursts``, not their values.
     """
