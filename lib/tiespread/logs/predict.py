@@ -122,9 +122,7 @@ def predict_thresholds(
     new = np.average(net.p_new, weights=net.activities)
     if fit.memory.beta and new > _YOUNG:
         young = f"{new:.0%} of contacts are still new at its end, against none at infinite age"
-        notes.insert(
-            0, f"The log is far too young for the threshold 'abmf': {young}. Use 'present'."
-        )
+        notes.insert(0, f"The log is far too young for the value 'abmf': {young}. Use 'present'.")
     values, draws = np.array([*mean_fields(net, mu), lam]), []
     with progress_bar(resamples, "resamples", progress) as bar:
         for counts, memory in fits:
