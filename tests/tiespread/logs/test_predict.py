@@ -82,7 +82,7 @@ def test_a_log_of_replies_is_far_too_young_for_the_old_network():
     )
     found = ts.predict_thresholds(ts.fit_memory(replied), infectious_period=50, resamples=10)
     assert found.abmf < 0.9 * found.memoryless < found.present
-    assert "too young for the threshold 'abmf'" in found.notes[0]
+    assert "too young for the value 'abmf'" in found.notes[0]
     assert repr(found).splitlines()[1].split()[0] == "present"
     plain = ts.predict_thresholds(ts.fit_memory(log), infectious_period=50, resamples=10)
     assert "young" not in repr(plain)
