@@ -27,3 +27,10 @@ def blind(log, seed=0):
     """Send each contact to anyone at all: the classic memoryless model."""
     shift = np.random.default_rng(seed).integers(1, log.n, len(log))
     return replace(log, target=(log.source + shift) % log.n)
+
+
+def hourly_table():
+    """Two months among 200 people, as a reader might bring it to a chapter."""
+    a = ts.PowerLaw(nu=3, eps=0.02).sample(200, seed=0)
+    net = ts.grow(a, ts.Memory(beta=0.5), steps=0)
+    return ts.simulate_contacts(net, steps=1500, step="1 h", seed=1).to_frame()

@@ -7,6 +7,7 @@ usual values, which no output may then show.
 import ast
 import base64
 import json
+import os
 import re
 from pathlib import Path
 
@@ -37,7 +38,8 @@ def words_shown(notebook):
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-def test_chapter_runs_with_other_parameters(path):
+def test_chapter_runs_with_other_parameters(path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(HERE.parent), prepend=os.pathsep)  # For `model_logs`.
     cells = [c.source for c in unfolded(path).cells if "parameters" in c.metadata.get("tags", [])]
     other, stale = "", []
     if cells:

@@ -16,8 +16,8 @@ import tiespread as ts
 from .. import Floats, Ints, results
 from ..page import style
 from ..page.style import ABMF, BLUE, GREEN, INK, ML, SKY, figure, plain_log_axes
-from ..studies.forgetting import LAW as LAW
-from ..studies.forgetting import MU as MU
+from ..studies.beyond import MU as MU
+from ..studies.theory import LAW as LAW
 
 # The theory's threshold, with a row for each β and a column for each lifetime.
 Theory = Callable[[Any, Floats], Floats]

@@ -11,10 +11,11 @@ import tiespread as ts
 
 from .. import RESULTS, ROOT
 from ..internals import versions
+from .beyond import MU
 from .resumable import resumed
+from .theory import LAW
 
 TABLE = RESULTS / "forgetting.csv"
-LAW, MU = ts.PowerLaw(nu=2.4, eps=0.01), 0.015
 LIFETIMES = (10, 33, 100, 333, 1000)
 
 

@@ -1,11 +1,6 @@
-import tiespread as ts
+from model_logs import hourly_table
 
-path = ts.simulate_contacts(
-    ts.grow(ts.PowerLaw(nu=3, eps=0.02).sample(200, seed=0), ts.Memory(beta=0.5), steps=0),
-    steps=1500,
-    step="1 h",
-    seed=1,
-).to_frame()
+path = hourly_table()
 cycle_days = 56
 latent_days, infectious_days = 0, 4
 lam = 0.4
