@@ -2,7 +2,6 @@
 
 import ast
 import json
-import pickle
 import re
 from importlib import metadata
 from pathlib import Path
@@ -101,13 +100,6 @@ def test_kernels_are_only_in_the_parts_that_their_cache_watches():
 def test_the_book_names_what_it_takes_from_private_modules_in_one_place():
     paths = PACKAGE.parent.glob("tiebook/**/*.py")
     assert [path.name for path in paths if any(next(library_imports(path)))] == ["internals.py"]
-
-
-def test_public_classes_pickle_under_their_public_names():
-    classes = [name for name in ts.__all__ if isinstance(getattr(ts, name), type)]
-    assert len(classes) > 20
-    for name in classes:
-        assert pickle.dumps(getattr(ts, name), 0).startswith(f"ctiespread\n{name}\n".encode())
 
 
 def test_no_module_reads_what_is_private_to_another():

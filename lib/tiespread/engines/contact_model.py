@@ -16,7 +16,7 @@ _BLOCK_ITEMS, _BLOCK_CONTACTS = 256, 50_000
 
 
 @dataclass(frozen=True, eq=False)
-class ContactModel(checks.Public):
+class ContactModel:
     """Your own model of who meets whom, for ``outbreaks``, ``scan`` and ``simulated_threshold``.
 
     ``contacts(rng)`` yields one realisation, in order of time and without end. Each item is a time

@@ -16,7 +16,8 @@ from ..simulation.disease import Model
 from ..simulation.isolation import Isolation
 from ..simulation.log import Moment
 from ..simulation.runs import People
-from ..simulation.setup import AnyContacts, setup_of
+from ..simulation.setup import setup_of
+from ..simulation.sources import AnyContacts
 from ..support import checks
 from ..support.bursts import Bursts
 from ..support.checks import Floats, Seed, warn

@@ -51,7 +51,7 @@ class Curve(checks.ReadOnlyArrays):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Threshold(checks.Public):
+class Threshold:
     """A simulated threshold: the peak of a curve, or the λ at which R is 1.
 
     It comes in three units, each with its 95% interval: ``value``, ``low`` and ``high`` are λ/μ;

@@ -25,7 +25,7 @@ _STYLES = {"recorded": "o-", "shuffled": "s--", "model": "^-."}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ReplayCurves(checks.Public):
+class ReplayCurves:
     """The mean size of an SIR outbreak against the transmission probability.
 
     Attributes:

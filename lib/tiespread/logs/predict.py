@@ -31,7 +31,7 @@ _MEANINGS = {
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ContactThresholds(checks.Public):
+class ContactThresholds:
     """Critical transmission probabilities a contact, for SIR, each with its 95% interval.
 
     They belong to the fitted model, and are no forecast: `replay_outbreaks` shows the gap. A value

@@ -7,7 +7,7 @@ import numpy as np
 from ..engines.contact_model import ContactModel
 from ..paper.network import Network
 from ..simulation.log import ContactLog
-from ..simulation.setup import source_of
+from ..simulation.sources import source_of
 from ..support import checks
 from ..support.bursts import Bursts
 from ..support.checks import Seed

@@ -13,7 +13,7 @@ from ..support.checks import Floats, Seed
 
 
 @dataclass(frozen=True, kw_only=True)
-class PowerLaw(checks.Public):
+class PowerLaw:
     """The activity distribution F(a) ∝ a^-(nu+1) on [eps, 1], equation (1.1).
 
     Attributes:
@@ -192,7 +192,7 @@ def memory_by_node(memory: Memory, n: int) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Disease(checks.Public):
+class _Disease:
     lam: float
     mu: float
 

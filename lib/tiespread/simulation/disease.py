@@ -9,7 +9,7 @@ from ..support.durations import Duration, is_number, seconds
 
 
 @dataclass(frozen=True, repr=False)
-class Period(checks.Public):
+class Period:
     """How long a stage of a disease lasts: a gamma distribution, drawn anew for each case.
 
     Attributes:
@@ -37,7 +37,7 @@ class Period(checks.Public):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Disease(checks.Public):
+class Disease:
     """A disease with latent, infectious and immune periods of any length.
 
     It is SIR by default. A latent period makes it SEIR, ``immunity=0`` SIS, and a finite one SIRS.

@@ -16,7 +16,7 @@ from .source import Source
 
 
 @dataclass(frozen=True, kw_only=True)
-class Isolation(checks.Public):
+class Isolation:
     """Detected cases keep apart from everyone, and so do the contacts who are traced from them.
 
     Someone detected or traced at time t is apart in (t, t + ``duration``]. A contact takes place

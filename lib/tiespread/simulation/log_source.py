@@ -8,14 +8,14 @@ import numpy as np
 
 from ..engines.batch import Rules
 from ..engines.cases import AT_FIRST_CONTACT, AT_RANDOM
-from ..engines.stream import Contacts
-from ..engines.timeline import Timeline, recorded_timeline
+from ..engines.timeline import Timeline
 from ..support import checks, limits
 from ..support.checks import Floats, Ints, warned
 from ..support.durations import DAY, Duration, in_words, is_number, positive_seconds, unit_doubts
 from .cycles import checked_cycle, cycle_notes
 from .disease import length_of
 from .log import ContactLog, Moment, between_others, early_rows, only_rows, pair_keys, span_of
+from .log_timeline import timeline_of
 from .source import COURSES, Source
 
 _POINTS_A_PERIOD = 10
@@ -51,7 +51,7 @@ class LogSource(Source):
         self.censoring_cure = "repeat= plays the log again" if repeat is None else "raise max_time"
 
     def timelines(self, seed: int, course: float) -> Iterator[Timeline]:
-        yield _timeline_of(self._log)._replace(span=self.cycle, cyclic=self.cycle < math.inf)
+        yield timeline_of(self._log)._replace(span=self.cycle, cyclic=self.cycle < math.inf)
 
     def rates(self) -> Floats:
         counts = np.bincount(between_others(self._log)[1].ravel(), minlength=self.n)
@@ -104,7 +104,7 @@ class LogSource(Source):
         return {"max_time": 4 * self.cycle * math.ceil(length / 4 / self.cycle)}
 
     def check_work(self, runs: int, steps: float, cause: str, keeps_contacts: bool) -> None:
-        _timeline_of(self._log)  # Before the threads, which would each make one.
+        timeline_of(self._log)  # Before the threads, which would each make one.
 
     def notes(self, rules: Rules) -> list[str]:
         log, course = self._log, 1 / rules.removal_rate
@@ -132,14 +132,6 @@ class LogSource(Source):
         rows = rng.permutation(time.size)
         rows = rows[np.argsort(time[rows], kind="stable")]
         return ends.T[rows], np.repeat(np.arange(rows.size, dtype=np.float64), 2)
-
-
-@checks.once_an_object
-def _timeline_of(log: ContactLog) -> Timeline:
-    time, ends = between_others(log)
-    source, target = ends.astype(np.int32)
-    contacts = Contacts(time - log.time[0], source, target, np.zeros(time.size, bool))
-    return recorded_timeline(contacts, log.n, span_of(log))
 
 
 def _on_the_clock(moment: Moment) -> float:

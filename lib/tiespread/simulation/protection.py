@@ -12,8 +12,8 @@ from ..support import checks
 from ..support.checks import Ints, Seed, warn
 from ..support.durations import Duration
 from .log import ContactLog
-from .setup import AnyContacts, source_of
 from .source import Source
+from .sources import AnyContacts, source_of
 
 STRATEGIES = ("random", "most_active", "most_partners", "random_partner", "latest_contact")
 

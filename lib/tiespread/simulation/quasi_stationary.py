@@ -19,7 +19,7 @@ _BLOCKS = 20
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class QuasiStationary(checks.Public):
+class QuasiStationary:
     """Time averages of SIS, given that it is alive. Errors are standard errors from 20 blocks.
 
     Attributes:

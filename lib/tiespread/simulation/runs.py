@@ -19,7 +19,8 @@ from .disease import Model
 from .isolation import Isolation
 from .log import Moment
 from .results import Outbreaks
-from .setup import AnyContacts, Setup, setup_of
+from .setup import Setup, setup_of
+from .sources import AnyContacts
 
 People = str | int | Iterable[str] | Iterable[int] | ArrayLike
 

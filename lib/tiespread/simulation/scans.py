@@ -16,7 +16,8 @@ from ..support.stats import Measured, binomial_interval, ratio_of_sums
 from .disease import Model
 from .results import Outbreaks
 from .runs import outbreaks
-from .setup import AnyContacts, Setup, setup_of
+from .setup import Setup, setup_of
+from .sources import AnyContacts
 
 _AXIS_LABELS = {
     "size": "mean number infected",
@@ -30,7 +31,7 @@ _COURSES_TO_SETTLE = 40
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Scan(checks.Public):
+class Scan:
     """Outbreaks against λ, from ``scan``.
 
     Attributes:

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from ..engines.batch import NOBODY, Batch, RecordLimit, Rules
-from ..engines.contact_model import ContactModel
 from ..engines.draws import GEOMETRIC, Stage
 from ..engines.isolation_kernels import Control
-from ..paper.network import Network
 from ..paper.observables import ENDEMIC_COVERAGE
 from ..support import checks
 from ..support.checks import Bools, Ints, Records
@@ -19,16 +17,8 @@ from ..support.durations import Duration
 from .disease import Disease, Model, periods_of
 from .engines import Engine, engine_for
 from .isolation import Isolation, control_of
-from .log import ContactLog
-from .log_source import LogSource
-from .source import ModelSource, NetworkSource, Source
-
-AnyContacts = Network | ContactLog | ContactModel
-SOURCES: dict[type, Any] = {
-    Network: NetworkSource,
-    ContactLog: LogSource,
-    ContactModel: ModelSource,
-}
+from .source import Source
+from .sources import AnyContacts, source_of
 
 _LINKS_AT_ONCE = 1e8
 
@@ -79,17 +69,6 @@ class Setup:
         steps = min(periods / rules.removal_rate, rules.max_time)
         held = self.source.held(steps, self.engine.keeps_contacts) * self.has_futures
         return max(1, min(workers, int(_LINKS_AT_ONCE / (held + 1))))
-
-
-def source_of(contacts: AnyContacts, **options: Any) -> Source:
-    """Return the adapter of a user's contacts. Nothing after this asks of what kind they are."""
-    given = {name: value for name, value in options.items() if value is not None}
-    for kind, adapter in SOURCES.items():
-        if isinstance(contacts, kind):
-            for name in filter(adapter.refused.get, given):
-                checks.refuse(name, given[name], f"None on {adapter.refused[name]}")
-            return cast(Source, adapter(contacts, **given))
-    checks.refuse("network", contacts, " or ".join(f"a tiespread.{k.__name__}" for k in SOURCES))
 
 
 def setup_of(

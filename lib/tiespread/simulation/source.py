@@ -1,23 +1,18 @@
-"""What outbreaks need to know of their contacts, and how a network and a model supply it."""
+"""What outbreaks need to know of their contacts."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from itertools import count
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..engines.batch import Rules
-from ..engines.contact_model import ContactModel, Realisation
 from ..engines.draws import GEOMETRIC
-from ..engines.growth import forecast_of
-from ..engines.stream import Contacts, ContactStream
-from ..engines.timeline import Timeline, growing_timelines, leg_span
-from ..paper.abmf import memoryless_threshold
-from ..paper.network import Network, check_contacts, check_links, contacts_a_step, with_ties
+from ..engines.stream import Contacts
+from ..engines.timeline import Timeline
+from ..paper.network import Network
 from ..support import checks, limits
-from ..support.bursts import Bursts, checked_bursts
 from ..support.checks import Floats, Ints, warned
 from ..support.durations import DAY, Duration, in_words, is_number
 from .disease import length_of
@@ -26,14 +21,11 @@ COURSES = 3000  # The default limit of a run, in mean courses of one infection.
 _FEWEST_COURSES = 10
 _HEAVY_TAIL = 0.1  # A period's shape.
 
-# The pilot realisation ends at so many contacts a person, within bounds, or after so many items.
-_PILOT_CONTACTS, _PILOT_RANGE, _PILOT_ITEMS = 20, (10_000, 5_000_000), 10_000
-
 
 class Source(ABC):
     """Where contacts come from. The defaults suit numbered people and a clock of steps.
 
-    To add a kind, subclass this and list it in `setup.SOURCES` and `AnyContacts`. (A model of
+    To add a kind, subclass this and list it in `sources`. (A model of
     contacts needs none: see `ContactModel`.) Its constructor takes the user's object, and
     those arguments of `outbreaks` that it does not refuse.
     """
@@ -164,104 +156,3 @@ class Source(ABC):
     def record(self, steps: int, rng: np.random.Generator) -> tuple[list[Contacts], Network | None]:
         """Return the contacts of a realisation's first steps, and any network that they leave."""
         raise ValueError(f"network must be a Network or a ContactModel; got {self.kind}")
-
-
-class NetworkSource(Source):
-    refused: ClassVar = dict.fromkeys(
-        ("repeat", "start_time", "max_time"), "a network, which has steps and no clock"
-    )
-
-    def __init__(
-        self, network: Network, bursts: Bursts | None = None, max_steps: int | None = None
-    ) -> None:
-        self._network, self._bursts, self.limit = network, checked_bursts(bursts), max_steps
-        self.kind = "a static network" if network.static else "a network"
-        self.n, self.network = network.n, network if bursts is None else None
-        self.whole_steps, self.continuous = bursts is None, bursts is not None
-        # The constant stands for the Python that runs between the kernels of each future.
-        self.setup_cost = network.n + len(network.edges) + 500
-        self.drawn_a_step = contacts_a_step(network)
-
-    def timelines(self, seed: int, course: float) -> Iterator[Timeline]:
-        stream = ContactStream(self._network, self._bursts, np.random.default_rng(seed))
-        span = math.ceil(leg_span(self.n, self.drawn_a_step, course))
-        return growing_timelines((stream.next_leg(span)[0] for _ in count()), self.n, span)
-
-    def record(self, steps: int, rng: np.random.Generator) -> tuple[list[Contacts], Network]:
-        network, steps = self._network, check_contacts(self._network, steps)
-        stream, legs, edges = ContactStream(network, self._bursts, rng), [], [network.edges]
-        while stream.steps < steps:
-            contacts, links = stream.next_leg(min(stream.leg_steps, steps - stream.steps))
-            legs.append(contacts)
-            edges.append(links["ends"].astype(np.int64))
-        age = network.age + steps * (not network.static)
-        return legs, with_ties(network, np.concatenate(edges), age)
-
-    def rates(self) -> Floats:
-        return self._network.m * self._network.activities
-
-    def memoryless(self) -> float:
-        return memoryless_threshold(self._network.activities, m=self._network.m)
-
-    def affordable_steps(self, keeps_contacts: bool) -> float:
-        network = self._network
-        steps = forecast_of(network).steps_until((limits.MAX_LINKS + len(network.edges)) / 2)
-        return min(steps, super().affordable_steps(keeps_contacts))
-
-    def held(self, steps: float, keeps_contacts: bool) -> float:
-        return forecast_of(self._network).links_after(steps) + super().held(steps, keeps_contacts)
-
-    def check_work(self, runs: int, steps: float, cause: str, keeps_contacts: bool) -> None:
-        check_links(cause, self.held(steps, False), "outbreaks")
-        super().check_work(runs, steps, cause, keeps_contacts)
-
-    def ties(self) -> Ints:
-        return self._network.edges
-
-    def recency(self, rng: np.random.Generator) -> tuple[Ints, Floats]:
-        # The shortest of exponential waits falls to each tie in proportion to its rate.
-        network, pairs = self._network, self._network.edges
-        rates = (network.activities / np.maximum(network.degrees, 1))[pairs].sum(axis=1)
-        by_end = np.repeat(np.maximum(rates, 1e-300), 2)
-        return pairs, -rng.standard_exponential(pairs.size) / by_end
-
-
-class ModelSource(Source):
-    """All that it knows in advance comes from one seeded pilot realisation."""
-
-    kind, costly = "a ContactModel", True
-    refused: ClassVar = dict.fromkeys(
-        ("bursts", "repeat", "start_time"), "a ContactModel, which gives its own times"
-    ) | {"max_time": "a ContactModel; give max_steps"}
-    threshold_notes = (
-        "Here 'memoryless' is only a rough unit: <r>/<r²>, from a trial run's contact rates r.",
-    )
-
-    def __init__(self, model: ContactModel, max_steps: int | None = None) -> None:
-        self._model, self.n, self.limit = model, model.n, max_steps
-        self.whole_steps, self.continuous = not model.continuous, model.continuous
-        self.setup_cost = 4 * model.n + 5000
-        pilot = Realisation(model, np.random.default_rng(0))
-        wanted = float(np.clip(_PILOT_CONTACTS * model.n, *_PILOT_RANGE))
-        _, source, target, _ = pilot.until(math.inf, wanted, _PILOT_ITEMS)
-        self._rates = np.bincount(np.concatenate([source, target]), minlength=model.n) / pilot.time
-        self.drawn_a_step = source.size / pilot.time
-        self.marks_first_meetings = pilot.marks_first_meetings
-
-    def timelines(self, seed: int, course: float) -> Iterator[Timeline]:
-        future = Realisation(self._model, np.random.default_rng(seed))
-        span = leg_span(self.n, self.drawn_a_step, course)
-        span = math.ceil(span) if self.whole_steps else span
-        return growing_timelines((future.until(leg * span) for leg in count(1)), self.n, span)
-
-    def record(self, steps: int, rng: np.random.Generator) -> tuple[list[Contacts], None]:
-        steps = checks.integer("steps", steps, 0, limits.MAX_AGE)
-        self.check_work(1, steps, f"steps={steps:g}", True)
-        return [Realisation(self._model, rng).until(steps)], None
-
-    def rates(self) -> Floats:
-        return self._rates
-
-    def spacing(self, given: Duration | None, infectious: float) -> float:
-        usual = min(1, infectious / 10) if self.continuous else 1  # Its unit of time may be long.
-        return super().spacing(given or usual, infectious)

@@ -220,15 +220,7 @@ def _read_only(value: Any) -> object:
     return tuple(map(_read_only, value)) if holds_arrays else value
 
 
-class Public:
-    """A base whose subclasses show and pickle as `tiespread.Name`, wherever they are defined."""
-
-    def __init_subclass__(cls) -> None:
-        if cls.__module__.startswith("tiespread."):
-            cls.__module__ = "tiespread"
-
-
-class ReadOnlyArrays(Public):
+class ReadOnlyArrays:
     """A base for frozen dataclasses whose arrays nobody may write to.
 
     Copies and pickles hold only the constructor's arguments, and pass through it again. So they

@@ -28,7 +28,7 @@ _FIRST_FIELDS |= {"lams", "runs", "steps", "precision"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point(checks.Public):
+class Point:
     """One threshold to simulate. The defaults are the paper's parameters.
 
     Attributes:

@@ -25,7 +25,7 @@ _TABLES = ("thresholds", "curves")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Sweep(checks.Public):
+class Sweep:
     """The results of a grid. The column ``point`` joins the two tables and the record.
 
     Attributes:

@@ -1,0 +1,16 @@
+"""A log, indexed for the contact engine."""
+
+import numpy as np
+
+from ..engines.stream import Contacts
+from ..engines.timeline import Timeline, recorded_timeline
+from ..support import checks
+from .log import ContactLog, between_others, span_of
+
+
+@checks.once_an_object
+def timeline_of(log: ContactLog) -> Timeline:
+    time, ends = between_others(log)
+    source, target = ends.astype(np.int32)
+    contacts = Contacts(time - log.time[0], source, target, np.zeros(time.size, bool))
+    return recorded_timeline(contacts, log.n, span_of(log))
