@@ -38,6 +38,12 @@ class ContactLog(checks.ReadOnlyArrays):
         source: Who started each contact, as an index into ``labels``.
         target: Who received it, likewise.
         labels: The names, as text.
+        weight: How much each row counts, 0 or more: a weight of 3 acts as three rows at one time.
+            None if every row counts once.
+        unit: The seconds in one unit of the file's own time column: 86,400 for day numbers, and 1
+            for dates and seconds.
+        timezone: The zone that the log was read with, if any.
+        directed: Whether contacts have a direction, if the file itself says so.
         guessed: What the reader decided itself, by the name of the argument that overrides it.
         notes: The lines that were left out, and anything else worth a look.
     """
@@ -46,6 +52,10 @@ class ContactLog(checks.ReadOnlyArrays):
     source: Ints
     target: Ints
     labels: tuple[str, ...]
+    weight: Floats | None = None
+    unit: float = 1.0
+    timezone: str | None = None
+    directed: bool | None = None
     guessed: Mapping[str, object] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -60,6 +70,12 @@ class ContactLog(checks.ReadOnlyArrays):
             if not fits or index.min() < 0 or index.max() >= self.n:
                 checks.refuse(name, index, "one index into labels for each time")
             object.__setattr__(self, name, checks.frozen(index[order].astype(np.int64, copy=False)))
+        if self.weight is not None:
+            weight = checks.numbers("weight", self.weight, 0)
+            if weight.shape != time.shape:
+                checks.refuse("weight", self.weight, "one number for each time")
+            object.__setattr__(self, "weight", checks.frozen(weight[order]))
+        object.__setattr__(self, "unit", checks.number("unit", self.unit, 0, open_low=True))
 
     def __len__(self) -> int:
         return self.time.size
@@ -97,7 +113,7 @@ class ContactLog(checks.ReadOnlyArrays):
         return only_rows(self, early), only_rows(self, ~early)
 
     def to_frame(self) -> "DataFrame":
-        """Return the columns time, source and target, with the names as they are.
+        """Return the columns time, source, target and any weight, with the names as they are.
 
         Example:
             >>> log = ts.ContactLog(time=[9, 5], source=[0, 1], target=[1, 0], labels=("ann", "bo"))
@@ -107,7 +123,8 @@ class ContactLog(checks.ReadOnlyArrays):
             1   9.0    ann     bo
         """
         ends = {name: named(getattr(self, name), self.labels) for name in ("source", "target")}
-        return frame({"time": self.time} | ends)
+        weight = {} if self.weight is None else {"weight": self.weight}
+        return frame({"time": self.time} | ends | weight)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a CSV file that is safe to open in a spreadsheet, and reads back as the same log.
@@ -178,7 +195,10 @@ def pair_keys(source: Ints, target: Ints, n: int) -> Ints:
 
 
 def only_rows(log: ContactLog, rows: Bools) -> ContactLog:
-    return replace(log, time=log.time[rows], source=log.source[rows], target=log.target[rows])
+    weight = None if log.weight is None else log.weight[rows]
+    return replace(
+        log, time=log.time[rows], source=log.source[rows], target=log.target[rows], weight=weight
+    )
 
 
 def early_rows(log: ContactLog, name: str, length: Duration) -> Bools:
