@@ -49,6 +49,7 @@ class Rules(NamedTuple):
         first_cases: Whether to keep all of them, and not only one.
         moments: Whether to sum that number, and its square, over the steps.
         parents, parent_time: Only a run's first so many cases, infected by then, infect others.
+        holes: Times of a log that AT_RANDOM avoids. Each row is a begin and an end, ascending.
     """
 
     latent: Stage
@@ -72,6 +73,7 @@ class Rules(NamedTuple):
     moments: bool = False
     parents: int = limits.MAX_NODES + 1
     parent_time: float = math.inf
+    holes: Floats = np.empty((0, 2))
 
     @property
     def removal_rate(self) -> float:

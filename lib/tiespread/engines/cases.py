@@ -97,6 +97,20 @@ def infect(rules: Rules, state: ContactState, run: Any, j: int, time: float, fir
 
 
 @inlined
+def _random_start(line: Timeline, rules: Rules, tally: Any) -> Any:
+    """Draw a moment of the log as if its holes were cut out, and then put them back."""
+    holes = rules.holes
+    length = smaller(line.span, rules.end)
+    for hole in range(len(holes)):
+        length -= holes[hole, 1] - holes[hole, 0]
+    moment = uniform(tally) * length
+    for hole in range(len(holes)):
+        if moment > holes[hole, 0]:
+            moment += holes[hole, 1] - holes[hole, 0]
+    return moment
+
+
+@inlined
 def begin_run(line: Timeline, rules: Rules, state: ContactState, run: Any, pool: Ints) -> None:
     tally, count, gates = state.tally[0], rules.first_count, state.gates
     tally["seed"] = run["seed"]
@@ -111,7 +125,7 @@ def begin_run(line: Timeline, rules: Rules, state: ContactState, run: Any, pool:
             if rules.start == AT_FIRST_CONTACT and line.start[i] < line.start[i + 1]:
                 began = min(began, line.time[line.start[i]])
     if rules.start == AT_RANDOM:
-        began = uniform(tally) * smaller(line.span, rules.end)
+        began = _random_start(line, rules, tally)
     elif began == math.inf:
         began = 0.0 if rules.start == AT_FIRST_CONTACT else rules.start
     run["began"], run["first_case"] = began, state.waiting[0]
