@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ...simulation.holes import holes_of, without_holes
 from ...simulation.log import ContactLog, between_others, pair_keys
 from ...support.checks import Floats, Ints
-from ...support.durations import WEEK, Duration, in_words, seconds
+from ...support.durations import Duration, in_words, positive_seconds, seconds
 
 # The commonest proximity sensors write a row for each 20 s that two people face each other.
 _USUAL_TICK = 20.0
@@ -76,7 +77,7 @@ class Meetings:
         first = np.flatnonzero(np.diff(np.maximum.accumulate(tie), prepend=-1))
         self.new, self.ties = instant == instant[first][tie], ends[:, first].T
         self.degree = _degrees(ends, instant, first, log.n)
-        self.time = self._without_holes(time, gaps, longest_gap)
+        self.time = self._without_holes(log, time, longest_gap)
         self.duration = float(self.time[-1])
 
     def _shares(self, instant: Ints) -> Floats:
@@ -88,15 +89,11 @@ class Meetings:
             self.notes.append(f"{groups:,} messages have several recipients; each counts once.")
         return share
 
-    def _without_holes(self, time: Floats, gaps: Floats, given: Duration | None) -> Floats:
-        usual = max(WEEK, 0.05 * (time[-1] - time[0]), 50 * gaps.mean())
-        longest_gap = usual if given is None else seconds("longest_gap", given)
-        holes = gaps * (gaps > longest_gap)
-        if not np.any(gaps > holes):
-            raise ValueError(f"longest_gap={longest_gap} leaves no time in the log; raise it")
-        if total := holes.sum():
+    def _without_holes(self, log: ContactLog, time: Floats, given: Duration | None) -> Floats:
+        holes = holes_of(log, None if given is None else positive_seconds("longest_gap", given))
+        if total := np.diff(holes).sum():
             self.doubts.append(f"Long gaps in the log, {in_words(total)} in all, are cut out.")
-        return np.maximum.accumulate(time - time[0] - np.cumsum(holes))
+        return without_holes(time - time[0], holes - time[0])
 
 
 def _sensor_gap(pause: Floats, repeats: float) -> tuple[float, list[str]]:
