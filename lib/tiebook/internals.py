@@ -9,7 +9,7 @@
 from tiespread.aging.classes import classes_of as classes_of
 from tiespread.aging.classes import newborn as newborn
 from tiespread.aging.critical_window import later_snapshots as later_snapshots
-from tiespread.aging.ibmf import pair_solution as pair_solution
+from tiespread.aging.pairs import pair_solution as pair_solution
 from tiespread.aging.reinfection import SIS_RANGE as SIS_RANGE
 from tiespread.aging.reinfection import sis_threshold as sis_threshold
 from tiespread.engines.contact import LOG_ENGINE_VERSION as LOG_ENGINE_VERSION

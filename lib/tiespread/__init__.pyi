@@ -1,10 +1,8 @@
 """The public names, and where each is defined."""
 
-from .aging.ibmf import ibmf_prevalence as ibmf_prevalence
-from .aging.ibmf import ibmf_threshold as ibmf_threshold
-from .aging.ibmf import pair_threshold as pair_threshold
+from .aging.infinite_age import abmf_threshold as abmf_threshold
 from .aging.messages import finite_age_prevalence as finite_age_prevalence
-from .aging.rates import contact_rates as contact_rates
+from .aging.pairs import pair_threshold as pair_threshold
 from .aging.threshold import finite_age_threshold as finite_age_threshold
 from .aging.threshold import large_network_threshold as large_network_threshold
 from .engines.contact_model import ContactModel as ContactModel
@@ -23,9 +21,11 @@ from .logs.synthetic import simulate_contacts as simulate_contacts
 from .paper.abmf import abmf_final_size as abmf_final_size
 from .paper.abmf import abmf_jacobian as abmf_jacobian
 from .paper.abmf import abmf_prevalence as abmf_prevalence
-from .paper.abmf import abmf_threshold as abmf_threshold
 from .paper.abmf import memoryless_threshold as memoryless_threshold
 from .paper.abmf import stationary_prevalence as stationary_prevalence
+from .paper.ibmf import contact_rates as contact_rates
+from .paper.ibmf import ibmf_prevalence as ibmf_prevalence
+from .paper.ibmf import ibmf_threshold as ibmf_threshold
 from .paper.integration import MeanFieldCurve as MeanFieldCurve
 from .paper.links import degree_prefactor as degree_prefactor
 from .paper.links import expected_degree as expected_degree
@@ -38,7 +38,6 @@ from .paper.model import Memory as Memory
 from .paper.model import PowerLaw as PowerLaw
 from .paper.network import Network as Network
 from .paper.network import grow as grow
-from .paper.network import load_network as load_network
 from .paper.static import effective_network as effective_network
 from .simulation.disease import Disease as Disease
 from .simulation.disease import Period as Period
@@ -49,6 +48,7 @@ from .simulation.quasi_stationary import QuasiStationary as QuasiStationary
 from .simulation.quasi_stationary import quasi_stationary as quasi_stationary
 from .simulation.results import Outbreaks as Outbreaks
 from .simulation.runs import outbreaks as outbreaks
+from .simulation.saved_network import load_network as load_network
 from .simulation.scans import Scan as Scan
 from .simulation.scans import scan as scan
 from .simulation.tree import TransmissionTree as TransmissionTree

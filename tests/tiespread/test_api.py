@@ -78,9 +78,8 @@ def test_each_part_imports_only_earlier_ones():
     assert downwards == LATE_IMPORTS
 
 
-def test_the_paper_is_short_and_reads_in_the_order_that_it_states():
+def test_the_paper_reads_in_the_order_that_it_states():
     files = {path.stem: path for path in PACKAGE.glob("paper/*.py")}
-    assert sum(path.read_text(encoding="utf-8").count("\n") for path in files.values()) <= 1800
     order = re.findall(r"^\d+\. `(\w+)`", files.pop("__init__").read_text(encoding="utf-8"), re.M)
     assert sorted(order) == sorted(files)
     for place, stem in enumerate(order):

@@ -7,9 +7,10 @@ import pytest
 
 import tiespread as ts
 from model_logs import model_log
-from tiespread.aging import branching, classes, solvers, threshold
+from tiespread.aging import branching, classes, threshold
 from tiespread.logs.fitting import estimate, fit
 from tiespread.paper import abmf, links
+from tiespread.support import solvers
 
 LAW, MEMORY, MU = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1), 0.015
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import special
 
 from ..support.checks import Floats
+from ..support.solvers import crossing
 from .classes import Classes, memoryless_rate
 from .rates import transmissibility
-from .solvers import crossing
 
 # Classes only correct a network's own threshold, so theirs may formally pass lam = 1.
 LAM_LIMIT = 100.0

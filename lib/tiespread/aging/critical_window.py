@@ -11,9 +11,9 @@ import numpy as np
 from scipy import integrate, interpolate
 
 from ..support.checks import Floats
+from ..support.solvers import crossing
 from .branching import LAM_LIMIT, Branching
 from .classes import Classes
-from .solvers import crossing
 
 _WINDOWS = 12  # By then depletion has ended every outbreak.
 _KNOTS = 14  # The ages at which the snapshot is solved.

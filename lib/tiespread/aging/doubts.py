@@ -9,10 +9,11 @@ import math
 import numpy as np
 from scipy import sparse
 
+from ..paper.ibmf import tie_rates
 from ..paper.network import Network
 from ..support import checks
 from ..support.checks import Bools, Floats, Ints
-from .rates import components, tie_rates, transmissibility
+from .rates import components, transmissibility
 
 FEWEST_NODES = 100
 # At these limits the theory is about 4% and 20% below the lam at which the mean SIR outbreak

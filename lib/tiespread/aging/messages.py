@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..paper.ibmf import tie_rates
 from ..paper.integration import MeanFieldCurve, checked_start
 from ..paper.model import SIR
 from ..paper.network import Network
 from ..support import checks, limits
 from ..support.checks import Floats
 from .doubts import warn_of
-from .rates import single_contacts, tie_rates, transmissibility
+from .rates import single_contacts, transmissibility
 from .snapshot import doubted_snapshot
 
 FEWEST_CASES = 100

@@ -3,16 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from ..paper.network import Network, on_ties
+from ..paper.network import Network
 from ..support import checks
 from ..support.checks import Floats, Ints
-
-
-def tie_rates(net: Network) -> Floats:
-    """Return w_ij of equation (2.3), one value a row of `net.edges`."""
-    checks.instance("net", net, Network)
-    each_tie = net.m * net.activities * (1 - net.p_new) / np.maximum(net.degrees, 1)
-    return np.asarray(each_tie[net.edges[:, 0]] + each_tie[net.edges[:, 1]])
 
 
 def single_contacts(net: Network) -> Network:
@@ -20,27 +13,6 @@ def single_contacts(net: Network) -> Network:
     if checks.instance("net", net, Network).m > 1:
         checks.refuse("net.m", net.m, "1 for this theory; simulated_threshold takes any m")
     return net
-
-
-def contact_rates(net: Network) -> "sparse.csr_array[np.float64]":
-    """Return the contacts a step on each tie: w_ij = a_i(1 - p_i)/k_i + a_j(1 - p_j)/k_j.
-
-    This is equation (2.3), at the network's present age, and m times as much for m contacts an
-    activation.
-
-    Args:
-        net: A growing or a static network.
-
-    Returns:
-        A symmetric, sparse N×N matrix.
-
-    Examples:
-        >>> memory = ts.Memory(beta=1)
-        >>> path = ts.Network.from_edges([(0, 1), (1, 2)], [0.1, 0.4, 0.3], memory, static=True)
-        >>> ts.contact_rates(path).toarray()[1]
-        array([0.3, 0. , 0.5])
-    """
-    return on_ties(tie_rates(net), net)
 
 
 def components(ties: Ints, n: int) -> Ints:

@@ -6,11 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from ..paper.abmf import memoryless_threshold
+from ..paper.ibmf import tie_rates
 from ..paper.network import Network
 from ..support.checks import Bools, Floats
+from ..support.solvers import crossing, leading_eigenpair
 from .doubts import doubts
-from .rates import components, tie_rates, transmissibility
-from .solvers import crossing, leading_eigenpair
+from .rates import components, transmissibility
 
 
 def doubted_snapshot(

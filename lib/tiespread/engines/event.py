@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..paper.network import Network, check_links
+from ..paper.network import Network
+from ..support.budgets import check_links
 from ..support.checks import Ints, Records
 from ..support.compiled import BLOCK
 from ..support.threads import raise_if_stopped, stop_flag

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..paper.model import memory_by_node
-from ..paper.network import Network, check_links, with_ties
+from ..paper.network import Network, with_ties
 from ..support import checks, limits
+from ..support.budgets import check_links
 from ..support.checks import Floats, Int32s, Ints, Records, Seed
 from ..support.compiled import bare_kernel
 from ..support.progress import progress_bar

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..aging.infinite_age import abmf_threshold
 from ..aging.snapshot import doubted_snapshot, snapshot_solution
-from ..paper.abmf import abmf_threshold, memoryless_threshold
+from ..paper.abmf import memoryless_threshold
 from ..paper.model import Memory
 from ..paper.network import Network
 from ..support import checks

@@ -7,6 +7,7 @@
 5. `abmf`: the activity-based mean field, and its threshold.
 6. `network`: a network at one age.
 7. `static`: the effective static network.
-8. `literal`: growth and epidemics, by a loop over every node in every step.
-9. `observables`: the three quantities whose peaks mark a simulated threshold.
+8. `ibmf`: the individual-based mean field.
+9. `literal`: growth and epidemics, by a loop over every node in every step.
+10. `observables`: the three quantities whose peaks mark a simulated threshold.
 """

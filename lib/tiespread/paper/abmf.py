@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from ..support import checks
-from ..support.bursts import Bursts, burst_boost
 from ..support.checks import Floats
 from .integration import MeanFieldCurve, checked_disease, integrate_epidemic
 from .links import LinkWeights
@@ -24,7 +23,7 @@ from .population import Activities, any_shape, population
 _NEWTON_STEPS = 200
 
 
-class _Mixing:
+class Mixing:
     """The four factors (1, g, A, A g), with g in units of <g> and a in units of <a>."""
 
     def __init__(self, activities: Activities, memory: Memory) -> None:
@@ -71,58 +70,6 @@ def memoryless_threshold(activities: Activities, *, m: int = 1) -> float:
     return float(1 / (share @ a + linalg.norm(np.sqrt(share) * a))) / m
 
 
-def abmf_threshold(
-    activities: Activities,
-    memory: Memory,
-    *,
-    m: int = 1,
-    bursts: Bursts | None = None,
-    mu: float | None = None,
-    immune: ArrayLike | None = None,
-) -> float:
-    """Return the threshold of an infinitely old network, equation (3.4).
-
-    It is where the leading eigenvalue of `abmf_jacobian` is zero, and does not depend on c.
-    It jumps at beta = 0: exactly there it is the memoryless threshold, while any beta > 0,
-    however small, ends up with nearly all contacts on old ties.
-
-    Args:
-        activities: A `PowerLaw`, or one activity a node.
-        memory: One beta and one c for all nodes.
-        m: The contacts an activation, which divide the threshold.
-        bursts: The distribution of the gaps between activations, for equation (13.5).
-        mu: With bursts, the rate of recovery. The threshold depends on it only through them.
-        immune: With an array of activities, the indices of immune nodes: equation (16.1).
-
-    Returns:
-        lam/mu, for SIS and SIR alike.
-
-    Examples:
-        >>> law, memory = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1)
-        >>> round(ts.abmf_threshold(law, memory) / ts.memoryless_threshold(law), 3)
-        0.947
-    """
-    mixing = _Mixing(activities, memory)
-    m, a = checks.contacts_an_activation(m), mixing.nodes.a
-    if bursts is None and mu is not None:
-        checks.refuse("mu", mu, "None without bursts, since it then plays no part")
-    if bursts is None and immune is None:
-        plain = mixing.threshold() if mixing.g.beta > 0 else memoryless_threshold(activities)
-        return plain / m
-    averaging = mixing.averaging
-    if immune is not None:
-        if isinstance(activities, PowerLaw):
-            checks.refuse("immune", immune, "None for a PowerLaw; give an array of activities")
-        averaging = averaging * checks.susceptible(checks.nodes("immune", immune, a.size), a.size)
-    matrix = averaging @ mixing.exposure
-    if bursts is not None:
-        # A case infected in a contact that it started (the first two columns) is in a burst, and
-        # starts more contacts (the last two rows).
-        boost = burst_boost(checks.instance("bursts", bursts, Bursts), a, checks.share("mu", mu))
-        matrix[2:, :2] = (averaging[2:] * boost) @ mixing.exposure[:, :2]
-    return mixing.threshold(matrix) / m
-
-
 def abmf_jacobian(activities: Activities, memory: Memory, disease: SIS | SIR) -> Floats:
     """Return the ABMF equation's Jacobian without infection: J = lam M - mu I, equation (3.3).
 
@@ -144,7 +91,7 @@ def abmf_jacobian(activities: Activities, memory: Memory, disease: SIS | SIR) ->
         True
     """
     disease = checked_disease(disease)
-    mixing = _Mixing(activities, memory)
+    mixing = Mixing(activities, memory)
     a, g = mixing.mean_activity, mixing.g.mean
     units = np.array([1, g, a / g, a])
     matrix: Floats = mixing.matrix * units[:, None] / units
@@ -179,7 +126,7 @@ def abmf_prevalence(
     """
     if isinstance(activities, PowerLaw):
         initial = checks.number("initial", initial, 0, 1)
-    mixing = _Mixing(activities, memory)
+    mixing = Mixing(activities, memory)
     return integrate_epidemic(mixing.contacts, mixing.nodes, disease, times, initial)
 
 
@@ -211,7 +158,7 @@ def stationary_prevalence(
         0.75
     """
     checks.instance("disease", disease, SIS)
-    mixing = _Mixing(activities, memory)
+    mixing = Mixing(activities, memory)
     ratio = disease.lam / disease.mu
     averages = _settled(mixing, ratio, lambda x: (x / (1 + x), 1 / (1 + x) / (1 + x)))
     if at is None:
@@ -240,12 +187,12 @@ def abmf_final_size(activities: Activities, memory: Memory, disease: SIR) -> flo
         0.7968
     """
     checks.instance("disease", disease, SIR)
-    mixing, ratio = _Mixing(activities, memory), disease.lam / disease.mu
+    mixing, ratio = Mixing(activities, memory), disease.lam / disease.mu
     return float(_settled(mixing, ratio, lambda x: (-np.expm1(-x), np.exp(-x)))[0])
 
 
 def _settled(
-    mixing: _Mixing, ratio: float, response: Callable[[Floats], tuple[Floats, Floats]]
+    mixing: Mixing, ratio: float, response: Callable[[Floats], tuple[Floats, Floats]]
 ) -> Floats:
     """Return the four averages, given the infected share and its slope against the exposure."""
     if ratio <= mixing.threshold():

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.random import Generator
 
 from ..support import checks, limits
+from ..support.budgets import check_contacts
 from ..support.checks import Bools, Floats, Int32s, Ints, Seed
 from ..support.compiled import kernel
 from ..support.stats import room_for
 from ..support.threads import stop_flag, stoppable
 from .model import memory_by_node
-from .network import Network, check_contacts, contacts_a_step
+from .network import Network, contacts_a_step
 
 SUSCEPTIBLE, INFECTED, RECOVERED = 0, 1, 2
 
@@ -212,6 +213,7 @@ def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tupl
         >>> ts.literal_contacts(pair, steps=3)
         (array([1, 2, 3]), array([0, 0, 0]), array([1, 1, 1]))
     """
+    checks.instance("network", network, Network)
     steps = check_contacts(network, steps)
     checks.within_limit(f"steps={steps}", steps * network.n, "node updates", limits.MAX_NODE_STEPS)
     most = network.m * room_for(steps * contacts_a_step(network) / network.m)

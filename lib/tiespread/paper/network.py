@@ -10,7 +10,8 @@ from scipy import sparse
 
 from ..support import checks, limits
 from ..support.checks import Floats, Ints, Seed
-from ..support.network_file import read_arrays, write_arrays
+from ..support.network_file import write_arrays
+from ..support.ties import distinct_ties
 from .model import Memory, memory_by_node
 
 
@@ -45,7 +46,7 @@ class Network(checks.ReadOnlyArrays):
         age = checks.integer("age", self.age, 0, limits.MAX_AGE)
         m = checks.contacts_an_activation(self.m)
         vars(self).update(activities=a, age=age, static=bool(self.static), m=m)
-        _set_ties(self, _distinct_ties(self.edges, a.size))
+        _set_ties(self, distinct_ties(self.edges, a.size))
 
     @classmethod
     def from_edges(
@@ -187,23 +188,6 @@ def grow(
     return empty.grown(mean_degree=mean_degree, steps=steps, seed=seed, progress=progress)
 
 
-def load_network(path: str | os.PathLike[str]) -> Network:
-    """Open a file from ``Network.save``.
-
-    Returns:
-        The network, which grows and spreads from a seed just as the saved one did.
-
-    Example:
-        >>> import tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     ts.grow([0.1] * 100, ts.Memory(beta=1), steps=50).save(f"{folder}/town.npz")
-        ...     ts.load_network(f"{folder}/town.npz").age
-        50
-    """
-    stored = read_arrays(path)
-    return Network(memory=Memory(beta=stored.pop("beta"), c=stored.pop("c")), **stored)
-
-
 def on_ties(values: Floats, net: Network) -> "sparse.csr_array[np.float64]":
     """Return the symmetric matrix that has one value for each row of `net.edges`."""
     i, j = net.edges.T
@@ -213,23 +197,6 @@ def on_ties(values: Floats, net: Network) -> "sparse.csr_array[np.float64]":
 
 def contacts_a_step(network: Network) -> float:
     return network.m * float(network.activities.sum())
-
-
-def check_contacts(network: Network, steps: int) -> int:
-    """Return a number of steps whose contacts can all be kept."""
-    checks.instance("network", network, Network)
-    steps = checks.integer("steps", steps, 0, limits.MAX_AGE - network.age)
-    expected = steps * contacts_a_step(network)
-    checks.within_limit(f"steps={steps}", expected, "contacts", limits.MAX_RECORDS)
-    new = np.average(network.p_new, weights=network.activities)  # It can only fall.
-    check_links(f"steps={steps}", len(network.edges) + new * expected)
-    return steps
-
-
-def check_links(cause: str, links: float, use: str = "growth") -> None:
-    """Refuse an argument that leads to more links than the limit."""
-    gigabytes = links * limits.BYTES_A_LINK_IN[use] / 1e9
-    checks.within_limit(cause, links, f"links ({gigabytes:.2g} GB)", limits.MAX_LINKS)
 
 
 def with_ties(network: Network, edges: Ints, age: int) -> Network:
@@ -243,27 +210,3 @@ def with_ties(network: Network, edges: Ints, age: int) -> Network:
 def _set_ties(network: Network, edges: Ints) -> None:
     degrees = np.bincount(edges.ravel(), minlength=network.n)
     vars(network).update(edges=checks.frozen(edges), degrees=checks.frozen(degrees))
-
-
-def _distinct_ties(edges: Any, n: int) -> Ints:
-    allowed = f"pairs of node indices from 0 to {n - 1}"
-    try:
-        # Sets, generators and NetworkX's edge views are iterable but not arrays.
-        given = np.asarray(edges if hasattr(edges, "shape") else list(edges))
-    except (TypeError, ValueError):
-        checks.refuse("edges", edges, allowed)
-    if given.size == 0:
-        return np.empty((0, 2), np.int64)
-    if given.ndim != 2 or given.shape[1] != 2 or given.dtype.kind not in "iuf":
-        checks.refuse("edges", edges, allowed)
-    check_links(f"len(edges)={len(given)}", len(given))
-    valid = ((given >= 0) & (given < n) & (given == np.floor(given))).all(axis=1)
-    bad = np.flatnonzero(~valid | (given[:, 0] == given[:, 1]))
-    if bad.size:
-        pair = tuple(given[bad[0]].tolist())
-        checks.refuse(f"edges[{bad[0]}]", pair, f"two different node indices from 0 to {n - 1}")
-    ties = given.astype(np.int64, order="C")
-    pairs = np.maximum(*ties.T) * n + np.minimum(*ties.T)
-    if np.diff(np.sort(pairs)).all():  # The usual case, and far quicker than finding the firsts.
-        return ties
-    return ties[np.sort(np.unique(pairs, return_index=True)[1])]

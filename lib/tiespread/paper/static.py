@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from ..support import checks
+from ..support.budgets import check_links
 from ..support.checks import Floats, Ints, Seed
 from ..support.compiled import bare_kernel
 from ..support.stats import room_for
 from .links import link_weight
 from .model import Memory
-from .network import Network, check_links, with_ties
+from .network import Network, with_ties
 
 
 def effective_network(

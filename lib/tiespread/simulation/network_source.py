@@ -11,8 +11,9 @@ from ..engines.growth import forecast_of
 from ..engines.stream import Contacts, ContactStream
 from ..engines.timeline import Timeline, growing_timelines, leg_span
 from ..paper.abmf import memoryless_threshold
-from ..paper.network import Network, check_contacts, check_links, contacts_a_step, with_ties
+from ..paper.network import Network, contacts_a_step, with_ties
 from ..support import limits
+from ..support.budgets import check_contacts, check_links
 from ..support.bursts import Bursts, checked_bursts
 from ..support.checks import Floats, Ints
 from .source import Source

@@ -13,9 +13,10 @@ from ..estimation.methods import ESTIMATORS, estimator_for
 from ..estimation.simulated import checked_grid, prepared, simulated_threshold
 from ..estimation.threshold import Threshold
 from ..paper.model import Memory, PowerLaw
-from ..paper.network import Network, check_links, grow
+from ..paper.network import Network, grow
 from ..paper.static import effective_network
 from ..support import checks, limits
+from ..support.budgets import check_links
 from ..support.bursts import Bursts, checked_bursts, fingerprint
 from ..support.threads import raise_if_stopped, stoppable
 from .pieces import digest

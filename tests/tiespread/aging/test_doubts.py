@@ -18,7 +18,6 @@ LAW = ts.PowerLaw(nu=2.4, eps=0.01)
 THEORIES = {
     "SIR": partial(ts.finite_age_threshold, model="SIR", mu=MU),
     "snapshot": partial(ts.finite_age_threshold, model="SIR", mu=MU, aging=False),
-    "IBMF": ts.ibmf_threshold,
     "pairs": ts.pair_threshold,
 }
 each_theory = pytest.mark.parametrize("theory", THEORIES.values(), ids=THEORIES)
@@ -51,12 +50,6 @@ def test_separate_cliques_have_no_threshold(theory):
     with pytest.warns(UserWarning, match="no outbreak can pass 10 nodes") as caught:
         theory(net)
     assert [warning.filename for warning in caught] == [__file__]
-
-
-def test_nor_have_they_an_endemic_state():
-    net = network(nx.caveman_graph(200, 10))
-    with pytest.warns(UserWarning, match="no outbreak can pass 10 nodes"):
-        ts.ibmf_prevalence(net, ts.SIS(lam=0.2, mu=MU), [10])
 
 
 @each_theory

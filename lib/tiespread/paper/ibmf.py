@@ -1,20 +1,46 @@
-"""The individual-based mean field (IBMF) and its pair approximation, on a network as it is now."""
+"""The individual-based mean field (IBMF), on a network as it is now."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
-from ..paper.abmf import memoryless_threshold
-from ..paper.integration import MeanFieldCurve, integrate_epidemic
-from ..paper.model import SIR, SIS
-from ..paper.network import Network, on_ties
-from ..paper.population import population
+from ..support import checks
 from ..support.checks import Floats
-from .doubts import doubts, warn_of
-from .rates import contact_rates, single_contacts, tie_rates
-from .solvers import crossing, leading_eigenpair
+from ..support.solvers import leading_eigenpair
+from .integration import MeanFieldCurve, integrate_epidemic
+from .model import SIR, SIS
+from .network import Network, on_ties
+from .population import population
+
+
+def tie_rates(net: Network) -> Floats:
+    """Return w_ij of equation (2.3), one value a row of `net.edges`."""
+    checks.instance("net", net, Network)
+    each_tie = net.m * net.activities * (1 - net.p_new) / np.maximum(net.degrees, 1)
+    return np.asarray(each_tie[net.edges[:, 0]] + each_tie[net.edges[:, 1]])
+
+
+def contact_rates(net: Network) -> "sparse.csr_array[np.float64]":
+    """Return the contacts a step on each tie: w_ij = a_i(1 - p_i)/k_i + a_j(1 - p_j)/k_j.
+
+    This is equation (2.3), at the network's present age, and m times as much for m contacts an
+    activation.
+
+    Args:
+        net: A growing or a static network.
+
+    Returns:
+        A symmetric, sparse N×N matrix.
+
+    Examples:
+        >>> memory = ts.Memory(beta=1)
+        >>> path = ts.Network.from_edges([(0, 1), (1, 2)], [0.1, 0.4, 0.3], memory, static=True)
+        >>> ts.contact_rates(path).toarray()[1]
+        array([0.3, 0. , 0.5])
+    """
+    return on_ties(tie_rates(net), net)
 
 
 def infected_contacts(net: Network) -> Callable[[Floats], Floats]:
@@ -47,9 +73,6 @@ def ibmf_prevalence(
     Returns:
         The infected and the immune share at each time.
 
-    Warns:
-        UserWarning: On small components and high clustering, as ``finite_age_threshold`` does.
-
     Examples:
         >>> net = ts.grow([0.1] * 1000, ts.Memory(beta=0), steps=0)
         >>> ts.ibmf_prevalence(net, ts.SIS(lam=0.2, mu=0.01), [0, 100, 1000]).prevalence.round(2)
@@ -58,7 +81,6 @@ def ibmf_prevalence(
     contacts = infected_contacts(net)
     nodes = population(net.activities)
     curve = integrate_epidemic(contacts, nodes, disease, times, initial, ties=len(net.edges))
-    warn_of(doubts(net, None))
     return curve
 
 
@@ -75,9 +97,6 @@ def ibmf_threshold(net: Network) -> float:
         lam/mu: one over the leading eigenvalue of the rates of contact between all pairs. It is
         infinite if no contact can ever happen.
 
-    Warns:
-        UserWarning: On the networks that ``finite_age_threshold`` doubts.
-
     Examples:
         >>> net = ts.grow([0.1] * 1000, ts.Memory(beta=0), steps=0)
         >>> round(ts.ibmf_threshold(net), 6)  # 1/(2a)
@@ -90,57 +109,4 @@ def ibmf_threshold(net: Network) -> float:
         return float("inf")
     leading, _ = leading_eigenpair(lambda rho: contacts(rho) / scale, everyone, tol=1e-10)
     ratio = float(1 / (scale * leading))
-    warn_of(doubts(net, ratio))
     return ratio
-
-
-def pair_threshold(net: Network) -> float:
-    """Return the SIS threshold in the pair approximation, equation (10.1).
-
-    Unlike ``ibmf_threshold``, it allows for the time that both ends of a tie are infected. Time is
-    continuous, and strangers are met as in a large memoryless network. On a young network it
-    follows the most active node's circle, and lies far below the simulated threshold.
-
-    Args:
-        net: A growing or a static network.
-
-    Returns:
-        lam/mu, or infinity if no node is ever in contact with two others.
-
-    Warns:
-        UserWarning: On the networks that ``finite_age_threshold`` doubts.
-
-    Examples:
-        >>> a = ts.PowerLaw(nu=2.4, eps=0.01).sample(2000, seed=0)
-        >>> net = ts.grow(a, ts.Memory(beta=1), mean_degree=20, seed=1)
-        >>> print(ts.ibmf_threshold(net) < ts.pair_threshold(net) < ts.memoryless_threshold(a))
-        True
-    """
-    ratio, _ = pair_solution(single_contacts(net))
-    warn_of(doubts(net, ratio))
-    return ratio
-
-
-def pair_solution(net: Network) -> tuple[float, Floats]:
-    """Return the threshold lam/mu, and the unit eigenvector there."""
-    rates = contact_rates(net)
-    starts = net.activities * net.p_new
-    vector = np.full(net.n, net.n**-0.5)
-    if not starts.any() and (rates > 0).sum(axis=1).max() < 2:
-        return math.inf, vector
-
-    def excess(ratio: float) -> float:
-        nonlocal vector
-        onward, wasted = ratio * rates, ratio * rates
-        wasted.data = wasted.data**2 / (2 + 2 * wasted.data)
-        onward.data -= wasted.data
-        loss: Floats = wasted.sum(axis=1)
-
-        def generation(rho: Floats) -> Floats:
-            new = ratio * (starts * rho.mean() + starts @ rho / net.n)
-            return np.asarray(onward @ rho + new - loss * rho)
-
-        growth, vector = leading_eigenpair(generation, vector, tol=1e-5)
-        return growth - 1
-
-    return crossing(excess, memoryless_threshold(net.activities), math.inf), vector

@@ -18,8 +18,6 @@ NETWORKS = {
     "static": ts.Network.from_edges(SOME_TIES, ACTIVITIES, MEMORY, static=True),
     "full hub": ts.Network.from_edges([(4, j) for j in range(N) if j != 4], ACTIVITIES, MEMORY),
 }
-# The equations are tested on networks far too small for a threshold.
-pytestmark = pytest.mark.filterwarnings("ignore:this theory may not hold")
 each_network = pytest.mark.parametrize("net", NETWORKS.values(), ids=NETWORKS)
 
 
