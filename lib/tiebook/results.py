@@ -14,6 +14,7 @@ from .internals import SIS_RANGE, stats
 from .studies import barrier as barrier_study
 from .studies import beyond as beyond_study
 from .studies import bursts as burst_study
+from .studies import coverage as coverage_study
 from .studies import forgetting as forgetting_study
 from .studies import log_outbreaks, paper
 from .studies import logs as log_study
@@ -57,7 +58,7 @@ def paper_points() -> pd.DataFrame:
 
 def coverage() -> pd.DataFrame:
     """Return how often each estimator's 95% interval held the true peak."""
-    return pd.read_csv(RESULTS / "coverage.csv")
+    return pd.read_csv(coverage_study.TABLE)
 
 
 def protocol() -> pd.DataFrame:

@@ -1,19 +1,9 @@
-"""The stored whole outbreaks and barrier: their inputs, their freshness and the theory's errors."""
-
-import json
+"""The stored whole outbreaks and barrier: their points, their freshness and the theory's errors."""
 
 import pytest
 
 from tiebook import results
 from tiebook.studies import barrier, whole_outbreaks
-from tiespread.sweeps.point import versions
-
-
-@pytest.mark.parametrize("study", [barrier, whole_outbreaks], ids=["barrier", "whole outbreaks"])
-def test_the_record_is_that_of_the_study_and_of_this_engine(study):
-    record = json.loads(study.TABLE.with_suffix(".json").read_text(encoding="utf-8"))
-    assert record["inputs"] == study.INPUTS
-    assert record["engine_version"] == versions()["engine_version"]
 
 
 def test_the_tables_have_every_point():

@@ -7,7 +7,7 @@ import numpy as np
 import tiespread as ts
 
 from .beyond import FOLDER, MU
-from .recorded import Rows, store
+from .storage import store
 from .theory import LAW, SIZE_BETA, SIZE_DEGREES
 
 TABLE = FOLDER / "barrier.csv"
@@ -55,11 +55,7 @@ def counts(network: int, ratio: float) -> dict[str, float]:
 
 def main() -> None:
     places = [(network, ratio) for ratio in RUNS for network in range(NETWORKS)]
-
-    def rows(index: int) -> Rows:
-        return [counts(*places[index])]
-
-    store(TABLE, INPUTS, rows, len(places))
+    store(TABLE, INPUTS, counts, places, rows_from=list)
 
 
 if __name__ == "__main__":

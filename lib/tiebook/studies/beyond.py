@@ -9,8 +9,9 @@ import numpy as np
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT
+from .. import RESULTS
 from . import paper
+from .storage import swept
 
 FOLDER = RESULTS / "beyond"
 MU, N = 0.015, 50_000
@@ -95,7 +96,7 @@ def studies() -> dict[str, list[ts.Point]]:
 
 def main() -> None:
     points = list(dict.fromkeys(itertools.chain(*studies().values())))
-    ts.sweep(points, ROOT / ".pieces" / "beyond", progress=True).save(FOLDER)
+    swept("beyond", points).save(FOLDER)
 
 
 if __name__ == "__main__":

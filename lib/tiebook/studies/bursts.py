@@ -8,7 +8,8 @@ from scipy import stats
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT
+from .. import RESULTS
+from .storage import swept
 
 FOLDER = RESULTS / "bursts"
 BETAS = (0.4, 1.0, 1.8)
@@ -37,7 +38,7 @@ def points() -> list[tuple[str, ts.Point]]:
 
 def main() -> None:
     grid = [point for _, point in points()]
-    ts.sweep(grid, ROOT / ".pieces" / "bursts", progress=True).save(FOLDER)
+    swept("bursts", grid).save(FOLDER)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import numpy as np
 
 import tiespread as ts
 
-from ..internals import LOG_ENGINE_VERSION, versions
+from ..internals import LOG_ENGINE_VERSION, versions, write_atomically
 
 _ACTIVITIES = np.geomspace(0.02, 0.9, 60).round(4).tolist()
 _CASES: list[dict[str, Any]] = [
@@ -58,4 +58,4 @@ def write_canaries(path: Path) -> None:
     cases = [case | {"tallies": tallies(_ACTIVITIES, case)} for case in _CASES]
     made_with = versions() | {"log_engine_version": LOG_ENGINE_VERSION}
     stored = {"format_version": 1, **made_with, "activities": _ACTIVITIES, "cases": cases}
-    path.write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")
+    write_atomically(path, json.dumps(stored, indent=1) + "\n")

@@ -4,24 +4,24 @@ The true peak shares no code with the estimators. It is the top of a polynomial 
 eleven λ, each simulated by ``outbreaks`` or ``quasi_stationary`` on hundreds of other networks.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT, Floats
+from .. import RESULTS, Floats
 from ..internals import point_networks, stats, versions
-from .resumable import resumed
+from .storage import Row, store
 
+TABLE = RESULTS / "coverage.csv"
 SEEDS = 400
 _REFERENCE_NETWORKS = 500
 _BLOCKS = 20
-_FOLDER = ROOT / ".pieces" / "coverage"
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,12 @@ CASES = [
     _case("SIS", (0.74, 1.32), 700, n=500),
     _case("SIR", (0.89, 1.18), 1500, n=10_000),
 ]
+INPUTS = {
+    "seeds": SEEDS,
+    "reference_networks": _REFERENCE_NETWORKS,
+    "blocks": _BLOCKS,
+    "references": [{"ratios": case.ratios, "effort": case.effort} for case in CASES],
+}
 
 
 def _networks(case: Case, seed: int, count: int) -> list[ts.Network]:
@@ -98,7 +104,7 @@ def _top(case: Case, blocks: Floats) -> Floats:
     )
 
 
-def _long_crossing(case: Case, _: int) -> list[float]:
+def _long_crossing(case: Case) -> list[float]:
     """R is defined by its estimator, so its reference is a long run over a narrow range."""
     point, lams = case.point, _unit(case.point) * np.geomspace(*case.ratios, 5)
     options: dict[str, Any] = {"lams": lams, "runs": case.effort * _REFERENCE_NETWORKS}
@@ -109,16 +115,39 @@ def _long_crossing(case: Case, _: int) -> list[float]:
     return [found.ratio, found.ratio_high - found.ratio]
 
 
-def _row(case: Case) -> dict[str, Any]:
-    def each(work: Callable[[Case, int], Any], count: int) -> Floats:
-        return np.array(resumed(_FOLDER, [work.__name__, repr(case)], partial(work, case), count))
+def _places() -> Iterator[tuple[Case, str, int]]:
+    """Yield the parts of each case's reference, and then its searches."""
+    for case in CASES:
+        blocks = 1 if case.point.method == "reproduction" else _BLOCKS
+        yield from ((case, "reference", block) for block in range(blocks))
+        yield from ((case, "search", seed) for seed in range(SEEDS))
 
+
+def _work(case: Case, part: str, index: int) -> list[Any]:
+    if part == "search":
+        return _search(case, index)
     if case.point.method == "reproduction":
-        truth, truth_margin = each(_long_crossing, 1)[0]
+        return _long_crossing(case)
+    return _block(case, index)
+
+
+def _rows(results: list[Any]) -> list[Row]:
+    parts = defaultdict(list)
+    for (case, part, _), result in zip(_places(), results, strict=True):
+        parts[case, part].append(result)
+    return [
+        _row(case, np.array(parts[case, "reference"]), np.array(parts[case, "search"]))
+        for case in CASES
+    ]
+
+
+def _row(case: Case, reference: Floats, searches: Floats) -> Row:
+    if case.point.method == "reproduction":
+        truth, truth_margin = reference[0]
     else:
-        truth, others = stats.jackknife(partial(_top, case), each(_block, _BLOCKS))
+        truth, others = stats.jackknife(partial(_top, case), reference)
         truth_margin = stats.half_width(stats.standard_error(others), _BLOCKS)
-    ratio, margin = each(_search, SEEDS).T
+    ratio, margin = searches.T
     row = {
         name: getattr(case.point, name) for name in ("model", "start", "method", "n", "networks")
     }
@@ -140,8 +169,7 @@ def _row(case: Case) -> dict[str, Any]:
 
 
 def main() -> None:
-    table = pd.DataFrame(map(_row, CASES)).round(5)
-    table.to_csv(RESULTS / "coverage.csv", index=False, lineterminator="\n")
+    store(TABLE, INPUTS, _work, list(_places()), rows_from=_rows)
 
 
 if __name__ == "__main__":

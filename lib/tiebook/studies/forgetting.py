@@ -1,18 +1,16 @@
 """Thresholds when ties are forgotten: ``python -m tiebook.studies.forgetting``."""
 
 import itertools
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT
+from .. import RESULTS
 from ..internals import versions
 from .beyond import MU
-from .resumable import resumed
+from .storage import store
 from .theory import LAW
 
 TABLE = RESULTS / "forgetting.csv"
@@ -40,6 +38,7 @@ STUDIES = {
     "SIR where memory helps": [Point("reproduction", 0.2, 3000, 10_000, 0.008)],
     "SIS by copies": _SIS_SIZES,
 }
+INPUTS = {"nu": LAW.nu, "eps": LAW.eps, "mu": MU, "studies": STUDIES}
 
 
 def _row(study: str, index: int) -> dict[str, Any]:
@@ -66,11 +65,8 @@ def _row(study: str, index: int) -> dict[str, Any]:
 
 
 def main() -> None:
-    rows = []
-    for study, points in STUDIES.items():
-        key = [study, points, repr(LAW), MU]
-        rows += resumed(ROOT / ".pieces" / "forgetting", key, partial(_row, study), len(points))
-    pd.DataFrame(rows).round(5).to_csv(TABLE, index=False, lineterminator="\n")
+    places = [(study, index) for study in STUDIES for index in range(len(STUDIES[study]))]
+    store(TABLE, INPUTS, _row, places, rows_from=list)
 
 
 if __name__ == "__main__":

@@ -18,13 +18,22 @@ import tiespread as ts
 
 from .. import RESULTS, STRATEGIES
 from ..internals import LOG_ENGINE_VERSION, fitted_meetings, fitted_network, stats
-from .logs import INFECTIOUS_DAYS, KNOWN, SEED, logs_in
+from .logs import INFECTIOUS_DAYS, SEED, logs_in, name_of, store_by_log
+from .storage import Row
 
 GAPS, PROTECTION = RESULTS / "log_gaps.csv", RESULTS / "log_protection.csv"
 DAY, WEEK = 86_400.0, 604_800.0
 PERIOD = INFECTIOUS_DAYS * DAY
 DISEASE = ts.Disease(lam=0, infectious=PERIOD)
 BUDGET, CHOICES, ABOVE_THRESHOLD = 0.1, 40, 3
+INPUTS = {
+    "infectious_days": INFECTIOUS_DAYS,
+    "seed": SEED,
+    "budget": BUDGET,
+    "choices": CHOICES,
+    "above_threshold": ABOVE_THRESHOLD,
+}
+_VERSION = {"log_engine_version": LOG_ENGINE_VERSION}
 
 
 def whole_cycle(length: float) -> float:
@@ -96,23 +105,25 @@ def protection(log: ts.ContactLog) -> Iterator[dict[str, Any]]:
         yield row | {"size": np.mean(sizes), "margin": margin}
 
 
+def _gap_rows(path: Path, log: ts.ContactLog) -> Iterator[Row]:
+    for rung, found in ladder(ts.fit_memory(log, seed=SEED)):
+        yield {"log": name_of(path), "contacts": rung} | found | _VERSION
+
+
+def _protection_rows(path: Path, log: ts.ContactLog) -> Iterator[Row]:
+    for row in protection(without_holes(ts.fit_memory(log, seed=SEED))):
+        yield {"log": name_of(path)} | row | _VERSION
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="each file is a log, but Markdown and READMEs")
     if not (paths := logs_in(parser.parse_args().folder)):
         parser.error("the folder has no logs")
-    gaps, choices = [], []
-    for path in paths:
-        fit = ts.fit_memory(ts.read_contacts(path), seed=SEED)
-        name = {"log": KNOWN.get(path.name, [path.name])[0]}
-        gaps += [name | {"contacts": rung} | found for rung, found in ladder(fit)]
-        with warnings.catch_warnings():  # The table says how many were protected.
-            warnings.filterwarnings("ignore", "asking everyone")
-            choices += [name | row for row in protection(without_holes(fit))]
-        print(path.name, flush=True)
-    for rows, table in ((gaps, GAPS), (choices, PROTECTION)):
-        frame = pd.DataFrame(rows).assign(log_engine_version=LOG_ENGINE_VERSION)
-        frame.to_csv(table, index=False, float_format="%.5g", lineterminator="\n")
+    store_by_log(GAPS, INPUTS, _gap_rows, paths)
+    with warnings.catch_warnings():  # The table says how many were protected.
+        warnings.filterwarnings("ignore", "asking everyone")
+        store_by_log(PROTECTION, INPUTS, _protection_rows, paths)
 
 
 if __name__ == "__main__":

@@ -1,20 +1,25 @@
 """The tables of real contact logs: `python -m tiebook.studies.logs FOLDER`."""
 
 import argparse
+import hashlib
+from collections.abc import Callable, Iterable
 from importlib.metadata import distribution
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 import tiespread as ts
 
 from .. import RESULTS
+from .storage import Row, record_of, store
 
 FORMAT = 1
 TABLE = RESULTS / "logs.csv"
 INFECTIOUS_DAYS = 7
 SEED = 0
 WARM_UPS = (0, 0.1, 0.25, 0.5)  # Shares of the record's length.
+INPUTS = {"infectious_days": INFECTIOUS_DAYS, "seed": SEED, "warm_ups": WARM_UPS}
 
 # What each public log is, and who collected it. Any other file goes by its own name.
 KNOWN = {
@@ -52,6 +57,28 @@ def logs_in(folder: Path) -> list[Path]:
     ]
 
 
+def store_by_log(
+    table: Path,
+    inputs: dict[str, Any],
+    rows_of: Callable[[Path, ts.ContactLog], Iterable[Row]],
+    paths: list[Path],
+) -> None:
+    """Store the rows of each log. The record has each file's checksum among its inputs."""
+
+    def work(path: Path) -> list[Row]:
+        try:
+            return list(rows_of(path, ts.read_contacts(path)))
+        except ValueError as error:
+            raise ValueError(f"{path.name}: {error}") from error
+
+    files = {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
+    store(table, inputs | {"files": files}, work, [[path] for path in paths])
+
+
+def name_of(path: Path) -> str:
+    return KNOWN[path.name][0] if path.name in KNOWN else path.name
+
+
 def warm_up_table(table: Path = TABLE) -> Path:
     """Return the path of the fits after a warm-up, which lie beside a table of logs."""
     return table.with_stem(f"{table.stem}_warm_up")
@@ -86,27 +113,25 @@ def summarise(path: Path, log: ts.ContactLog) -> dict[str, object]:
     return row | {"seed": SEED, "version": ts.__version__, "credit": credit}
 
 
+def _warm_up_rows(path: Path, log: ts.ContactLog) -> list[Row]:
+    return [{"log": name_of(path), **row} for _, row in after_warm_ups(log).iterrows()]
+
+
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m tiebook.studies.logs", description=__doc__)
     parser.add_argument("folder", type=Path, help="each file is a log, but Markdown and READMEs")
     parser.add_argument("--output", type=Path, default=TABLE, help="default: the book's table")
     options = parser.parse_args(arguments)
-    outputs = options.output.resolve(), warm_up_table(options.output).resolve()
+    tables = [options.output, warm_up_table(options.output)]
+    outputs = [path.resolve() for table in tables for path in (table, record_of(table))]
     paths = [path for path in logs_in(options.folder) if path.resolve() not in outputs]
     if not paths:
         parser.error(f"no logs in {options.folder}")
-    rows, warm_ups = [], {}
-    for path in paths:
-        try:
-            log = ts.read_contacts(path)
-            rows.append(summarise(path, log))
-            warm_ups[rows[-1]["log"]] = after_warm_ups(log).set_index("warm_up")
-        except ValueError as error:
-            parser.exit(1, f"{path.name}: {error}\n")
-        print(f"{path.name}: {rows[-1]['status']}")
-    options.output.parent.mkdir(parents=True, exist_ok=True)
-    pd.DataFrame(rows).to_csv(options.output, index=False, float_format="%.5g")
-    pd.concat(warm_ups, names=["log"]).to_csv(outputs[1], float_format="%.5g")
+    try:
+        store_by_log(options.output, INPUTS, lambda path, log: [summarise(path, log)], paths)
+        store_by_log(warm_up_table(options.output), INPUTS, _warm_up_rows, paths)
+    except ValueError as error:
+        parser.exit(1, f"{error}\n")
 
 
 if __name__ == "__main__":

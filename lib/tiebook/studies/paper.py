@@ -8,8 +8,9 @@ import pandas as pd
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT
+from .. import RESULTS
 from .canaries import write_canaries
+from .storage import swept
 
 BETAS = (0.01, 0.2, 0.4, 0.6, 1.0, 1.4, 1.8, 2.2)
 DEGREES = (6, 20, 50, 120)
@@ -118,7 +119,7 @@ def with_figures(found: ts.Sweep, figures: tuple[int, ...]) -> ts.Sweep:
 
 def main() -> None:
     figures, points = zip(*grid(), strict=True)
-    found = ts.sweep(points, ROOT / ".pieces" / "paper", progress=True)
+    found = swept("paper", points)
     with_figures(found, figures).save(RESULTS)
     write_canaries(RESULTS / "canaries.json")
     print(found)

@@ -4,13 +4,12 @@ import itertools
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT, STRATEGIES
+from .. import RESULTS, STRATEGIES
 from ..internals import point_networks, versions
-from .resumable import resumed
+from .storage import store
 
 TABLE = RESULTS / "protection.csv"
 PLACES = list(itertools.product((0.2, 1.0, 1.8), (14, 120)))
@@ -18,6 +17,7 @@ SHARES = (0.02, 0.05, 0.1, 0.2, 0.3)
 # The theory is held to the variability's peak at these places, with a tenth protected.
 PEAKS = [(0.2, 14), (1.8, 14), (1.0, 120)]
 NETWORKS, MU = 6, 0.015
+INPUTS = {"mu": MU, "networks": NETWORKS, "places": PLACES, "shares": SHARES, "peaks": PEAKS}
 
 
 def _row(nets: list[ts.Network], strategy: str, share: float, method: str) -> dict[str, Any]:
@@ -41,8 +41,7 @@ def _row(nets: list[ts.Network], strategy: str, share: float, method: str) -> di
     return row
 
 
-def _place(index: int) -> list[dict[str, Any]]:
-    beta, degree = PLACES[index]
+def _place(beta: float, degree: int) -> list[dict[str, Any]]:
     nets = point_networks(ts.Point(model="SIR", beta=beta, mean_degree=degree, networks=NETWORKS))
     rows = [_row(nets, "random", 0, "reproduction")]
     for strategy in STRATEGIES:
@@ -55,10 +54,7 @@ def _place(index: int) -> list[dict[str, Any]]:
 
 
 def main() -> None:
-    key = ["protection", PLACES, SHARES, PEAKS, NETWORKS]
-    places = resumed(ROOT / ".pieces" / "protection", key, _place, len(PLACES))
-    table = pd.DataFrame(itertools.chain(*places)).round(5)
-    table.to_csv(TABLE, index=False, lineterminator="\n")
+    store(TABLE, INPUTS, _place, PLACES)
 
 
 if __name__ == "__main__":

@@ -4,23 +4,34 @@
 """
 
 import numpy as np
-import pandas as pd
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT
-from .resumable import resumed
+from .. import RESULTS
+from .storage import Row, store
 
 TABLE = RESULTS / "protocol.csv"
 NETWORKS, RUNS = 30, 4000
+N, DEGREE = 50_000, 6
 RATIOS = np.arange(78, 127, 4) / 100
 _LAW, _MEMORY, _MU = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=2.2), 0.015
+INPUTS = {
+    "nu": _LAW.nu,
+    "eps": _LAW.eps,
+    "beta": _MEMORY.beta,
+    "mu": _MU,
+    "n": N,
+    "mean_degree": DEGREE,
+    "networks": NETWORKS,
+    "runs": RUNS,
+    "ratios": RATIOS.tolist(),
+}
 
 
-def lifespans(seed: int) -> list[float]:
+def lifespans(seed: int) -> list[Row]:
     rng = np.random.default_rng(seed)
-    net = ts.grow(_LAW.sample(50_000, seed=rng), _MEMORY, mean_degree=6, seed=rng, progress=False)
-    means = []
+    net = ts.grow(_LAW.sample(N, seed=rng), _MEMORY, mean_degree=DEGREE, seed=rng, progress=False)
+    rows = []
     for ratio in RATIOS:
         disease = ts.SIS(lam=ratio * _MU * ts.memoryless_threshold(_LAW), mu=_MU)
         # Above the memoryless threshold, a run that has reached a tenth of the nodes does not die.
@@ -28,17 +39,13 @@ def lifespans(seed: int) -> list[float]:
         runs = ts.outbreaks(
             net, disease, runs=RUNS, stop_at=stop_at, futures=1, seed=rng, workers=1, progress=False
         )
-        means.append(float(runs.lifespan[~runs.endemic].mean()))
-    return means
+        lifespan = runs.lifespan[~runs.endemic].mean()
+        rows.append({"network": seed, "ratio": ratio, "lifespan": lifespan})
+    return rows
 
 
 def main() -> None:
-    key = ["protocol", RUNS, RATIOS.tolist()]
-    curves = pd.DataFrame(resumed(ROOT / ".pieces" / "protocol", key, lifespans, NETWORKS))
-    curves.columns = pd.Index(RATIOS, name="ratio")
-    table = curves.rename_axis("network").stack().reset_index()
-    table.columns = pd.Index(["network", "ratio", "lifespan"])
-    table.to_csv(TABLE, index=False, float_format="%.5g", lineterminator="\n")
+    store(TABLE, INPUTS, lifespans, [[seed] for seed in range(NETWORKS)])
 
 
 if __name__ == "__main__":

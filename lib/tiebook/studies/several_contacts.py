@@ -5,15 +5,18 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT
+from .. import RESULTS
+from .storage import Row, store, swept
 
 FOLDER = RESULTS / "several_contacts"
 M = 5
 SIZES = FOLDER / "sizes.csv"
+RATIOS = [0.4, 0.6, 0.7, 0.8]  # The λ of the sizes, over the memoryless threshold.
+RUNS, FUTURES = 600_000, 6
+INPUTS = {"m": M, "ratios": RATIOS, "runs": RUNS, "futures": FUTURES}
 
 
 @cache
@@ -33,7 +36,7 @@ def points() -> list[ts.Point]:
     ]
 
 
-def memoryless_sizes() -> pd.DataFrame:
+def memoryless_sizes() -> list[Row]:
     """Return mean SIR sizes below the threshold, on the widest law, beside their closed form.
 
     With x = λm/μ that is 1/((1 - x<a>)² - x²<a²>), whose pole is the threshold. ``implied`` is
@@ -42,21 +45,22 @@ def memoryless_sizes() -> pd.DataFrame:
     point = points()[-2]
     a = ts.PowerLaw(nu=point.nu, eps=point.eps).sample(point.n, seed=0)
     net, unit = ts.grow(a, ts.Memory(beta=0), steps=0, m=M), ts.memoryless_threshold(a, m=M)
-    ratios, disease = np.array([0.4, 0.6, 0.7, 0.8]), ts.SIR(lam=0, mu=point.mu)
-    found = ts.scan(net, disease, ratios * unit * point.mu, runs=600_000, futures=6, seed=0).table
+    ratios, disease = np.array(RATIOS), ts.SIR(lam=0, mu=point.mu)
+    lams = ratios * unit * point.mu
+    found = ts.scan(net, disease, lams, runs=RUNS, futures=FUTURES, seed=0).table
     x, mean, variance = ratios * unit * M, a.mean(), a.var()
     table = found[["size", "size_low", "size_high"]].assign(ratio=ratios)
     table["theory"] = 1 / (1 - 2 * mean * x - variance * x**2)
     for name, size in (("implied", "size"), ("low", "size_high"), ("high", "size_low")):
         root = (np.sqrt(mean**2 + variance * (1 - 1 / table[size])) - mean) / variance
         table[name] = x / root
-    return table
+    return [{**row} for _, row in table.iterrows()]
 
 
 def main() -> None:
-    ts.sweep(points(), ROOT / ".pieces" / "several_contacts", progress=True).save(FOLDER)
+    swept("several_contacts", points()).save(FOLDER)
+    store(SIZES, INPUTS, memoryless_sizes, [[]])
 
 
 if __name__ == "__main__":
     main()
-    memoryless_sizes().round(5).to_csv(SIZES, index=False, lineterminator="\n")

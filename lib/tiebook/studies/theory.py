@@ -5,15 +5,11 @@
 
 import argparse
 import itertools
-import json
-import time
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from tqdm import tqdm
 
 import tiespread as ts
 
@@ -23,15 +19,13 @@ from ..internals import (
     later_snapshots,
     newborn,
     pair_solution,
-    pieces,
     point_networks,
     population,
-    provenance,
     sis_threshold,
-    write_atomically,
 )
 from . import paper
 from .beyond import FIGURES, FOLDER, MU, N, studies
+from .storage import Row, store
 
 KEY = ["model", "network", "n", "nu", "eps", "beta", "c", "mu", "mean_degree"]
 LAW = ts.PowerLaw(nu=2.4, eps=0.01)
@@ -44,6 +38,7 @@ SIZE_BETA = 1
 SIZES = (10_000, N, 200_000, *(10**power for power in (6, 7, 8, 9, 11, 13, 15)))
 SIZE_DEGREES = (6, 10, 14, 20, 35, 60, 120, 300)
 GENERATIONS = (0, *np.geomspace(0.5, 5000, 41).round(2).tolist())
+INPUTS = {"nu": LAW.nu, "eps": LAW.eps, "mu": MU, "n": N}  # Unless a row has its own.
 
 
 def paper_grid() -> list[ts.Point]:
@@ -128,25 +123,8 @@ def theory_points() -> list[ts.Point]:
     return list({tuple(getattr(p, name) for name in KEY): p for p in points}.values())
 
 
-def _store(name: str, row: Callable[..., dict[str, Any]], places: Sequence[Iterable[Any]]) -> None:
-    began = time.process_time()
-    rows = [row(*place) for place in tqdm(places, desc=name)]
-    text = pd.DataFrame(rows).to_csv(index=False, float_format="%.7g", lineterminator="\n")
-    write_atomically(FOLDER / f"{name}.csv", text)
-
-    seconds = round(time.process_time() - began)
-    path = FOLDER / "theory_record.json"
-    earlier = json.loads(path.read_text(encoding="utf-8"))["made_with"] if path.exists() else {}
-    record = {
-        "format_version": pieces.FORMAT_VERSION,
-        "curves": asdict(LAW) | {"mu": MU, "n": N},
-        "made_with": earlier | {name: provenance() | {"cpu_seconds": seconds}},
-    }
-    write_atomically(path, json.dumps(record, indent=1) + "\n")
-
-
 def main() -> None:
-    tables: dict[str, tuple[Callable[..., dict[str, Any]], Sequence[Iterable[Any]]]] = {
+    tables: dict[str, tuple[Callable[..., Row], Sequence[Sequence[Any]]]] = {
         "theory": (theory_row, [[point] for point in theory_points()]),
         "theory_curves": (curve_row, curve_places()),
         "theory_sizes": (size_row, list(itertools.product(SIZES, SIZE_DEGREES))),
@@ -156,7 +134,8 @@ def main() -> None:
     parser.add_argument("--table", choices=list(tables), help="default: all")
     chosen = parser.parse_args().table
     for name in [chosen] if chosen else tables:
-        _store(name, *tables[name])
+        row_at, places = tables[name]
+        store(FOLDER / f"{name}.csv", INPUTS, row_at, places, rows_from=list)
 
 
 if __name__ == "__main__":

@@ -9,14 +9,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import tiespread as ts
 
-from .. import RESULTS, ROOT, Floats
+from .. import RESULTS, Floats
 from ..internals import point_networks, versions
 from ..measures import mean_interval
-from .resumable import resumed
+from .storage import Row, store
 
 TABLE = RESULTS / "tracing.csv"
 # Without memory the age plays no part.
@@ -27,8 +26,19 @@ STRANGERS = {"known partners": 0, "everyone": None}
 PLAN = ts.Isolation(detected=0.5, delay=48, duration=168, lookback=72)
 N, NETWORKS, MU, FIRST_CASES, UNCHECKED = 20_000, 6, 0.01, 0.01, 0.5
 RUNS, UNCHECKED_RUNS, THRESHOLD_RUNS = 4, 12, 3600
-
-Row = dict[str, Any]
+INPUTS = {
+    "n": N,
+    "mu": MU,
+    "networks": NETWORKS,
+    "first_cases": FIRST_CASES,
+    "unchecked": UNCHECKED,
+    "plan": {name: getattr(PLAN, name) for name in ("detected", "delay", "duration", "lookback")},
+    "runs": RUNS,
+    "unchecked_runs": UNCHECKED_RUNS,
+    "threshold_runs": THRESHOLD_RUNS,
+    "coverages": COVERAGES,
+    "places": PLACES,
+}
 
 
 def _outbreaks(nets: list[ts.Network], lam: float, **options: Any) -> list[ts.Outbreaks]:
@@ -89,8 +99,7 @@ def _rows(nets: list[ts.Network], lam: float, rng: np.random.Generator) -> Itera
             yield row(name, plan) | threshold
 
 
-def _place(index: int) -> list[Row]:
-    beta, degree = PLACES[index]
+def _place(beta: float, degree: int) -> list[Row]:
     point = ts.Point(model="SIR", beta=beta, mean_degree=degree, n=N, networks=NETWORKS)
     nets, rng = point_networks(point), np.random.default_rng([round(10 * beta), degree])
     lam = _lam_for_half(nets, rng)
@@ -100,11 +109,7 @@ def _place(index: int) -> list[Row]:
 
 
 def main() -> None:
-    effort = [N, NETWORKS, RUNS, UNCHECKED_RUNS, THRESHOLD_RUNS]
-    key = ["tracing", PLACES, COVERAGES, repr(PLAN), MU, FIRST_CASES, UNCHECKED, effort]
-    places = resumed(ROOT / ".pieces" / "tracing", key, _place, len(PLACES))
-    table = pd.DataFrame(itertools.chain(*places)).round(5)
-    table.to_csv(TABLE, index=False, lineterminator="\n")
+    store(TABLE, INPUTS, _place, PLACES)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import numpy as np
 import tiespread as ts
 
 from .beyond import FOLDER, MU
-from .recorded import Rows, store
+from .storage import Row, store
 from .theory import LAW
 
 TABLE = FOLDER / "whole_outbreaks.csv"
@@ -63,7 +63,7 @@ def simulated(net: ts.Network, sir: ts.SIR, seed: int) -> dict[str, float]:
     return found
 
 
-def _rows(index: int) -> Rows:
+def _rows(index: int) -> list[Row]:
     place = dict(zip(("beta", "mean_degree", "ratio"), PLACES[index], strict=True))
     net, sir = setting(**place)
     began = time.thread_time()
@@ -72,7 +72,7 @@ def _rows(index: int) -> Rows:
 
 
 def main() -> None:
-    store(TABLE, INPUTS, _rows, len(PLACES))
+    store(TABLE, INPUTS, _rows, [[index] for index in range(len(PLACES))])
 
 
 if __name__ == "__main__":
