@@ -18,7 +18,6 @@ from sphinx.util.nodes import make_refnode
 
 from . import api
 from .building import Chapters
-from .redirects import PARTS, redirect_pages, redirect_script
 
 _LOG = logging.getLogger(__name__)
 _TAG = re.compile(r"\\tag\{(\w+\.\d+)\}")
@@ -117,21 +116,6 @@ def _drop_icon_script(app: Sphinx, error: Exception | None) -> None:
         Path(app.outdir, "_static", "scripts", "fontawesome.js").write_bytes(b"")
 
 
-def _follow_old_fragments(app: Sphinx, page: str, *_: Any) -> None:
-    if (name := page.removeprefix("book/")) in PARTS:
-        app.add_js_file(None, body=redirect_script(name))
-
-
-def _write_redirects(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.name != "html":
-        return
-    for page, html in redirect_pages().items():
-        if f"book/{page}" in app.env.found_docs:
-            _LOG.warning("%s is a page of the book, and cannot also redirect", page)
-        else:
-            Path(app.outdir, "book", f"{page}.html").write_text(html, encoding="utf-8")
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     Chapters(app)
     api.connect(app)
@@ -139,8 +123,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", _label_figures)
     app.connect("doctree-read", _keep_punctuation)
     app.connect("html-page-context", _drop_thebe, priority=900)
-    app.connect("html-page-context", _follow_old_fragments)
-    app.connect("build-finished", _write_redirects)
     app.connect("build-finished", _drop_icon_script)
     app.add_post_transform(_Links)
     return {"parallel_read_safe": False}
