@@ -1,6 +1,7 @@
 """A run on given contacts: its state, its first cases, each infection, and its end.
 
-`contact_kernels` and `isolation_kernels` differ only in how they find whom a case infects.
+`contact_kernels` and `general_kernels` share all this. They differ only in how they find whom a
+case infects.
 """
 
 import math
@@ -8,46 +9,73 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Int32s, Ints, Records
+from ..support.checks import Floats, Int32s, Ints, Records
 from ..support.compiled import at, inlined, larger, smaller
-from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, Rules, write_record
-from .draws import candidate, duration, exponential, uniform
-from .timeline import Timeline
+from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, NEW_TIE, OLD_TIE, Rules, write_record
+from .draws import candidate, duration, uniform
+from .timeline import NEW, Timeline, other_of
 
-DONE, NEEDS_LEG, NEEDS_RECORDS = range(3)
+# Why a kernel returns.
+DONE, NEEDS_LEG, NEEDS_RECORDS, NEEDS_ROOM = range(4)
 # A start that is no time.
 AT_RANDOM, AT_FIRST_CONTACT = math.inf, -math.inf
+# More contacts than anyone has.
+ENDLESS_SKIP = 2.0**40
 
-# `code` is as an entry's `partner`, or ~entry if its tie may transmit again.
-HIT = np.dtype([("time", "f8"), ("source", "i4"), ("code", "i4")])
-# A hit can infect only if until < time <= soonest. `soonest` is the earliest hit in the heap, and
-# is kept only where immunity lasts.
-GATE = np.dtype([("until", "f8"), ("soonest", "f8")])
-# Infected at `since`, and infectious in (begin, end].
-SPELL = np.dtype([("since", "f8"), ("begin", "f8"), ("end", "f8")])
-# `waiting` cases have yet to queue this leg's hits, and `carried` ones outlast it. `last` is the
-# latest recovery, and the run stops after `horizon`: as endemic, if that is its `cut_off`.
-TALLY = np.dtype(
-    [("seed", "u8")]
-    + [(name, "f8") for name in ("lam", "gap", "offset", "horizon", "cut_off", "last")]
-    + [(name, "i8") for name in ("running", "leg", "hits", "waiting", "carried", "records")]
+# A hit can infect a person only if until < time <= soonest.
+GATE = np.dtype(
+    [
+        ("until", "f8"),  # The end of their immunity, or -inf if they were never infected.
+        ("soonest", "f8"),  # Their earliest hit in the heap. Kept only where immunity lasts.
+    ]
 )
+# A person's latest infection was at `since`, and is infectious in (begin, end].
+SPELL = np.dtype([("since", "f8"), ("begin", "f8"), ("end", "f8")])
+# The numbers of the current run.
+TALLY = np.dtype(
+    [
+        ("seed", "u8"),
+        ("lam", "f8"),
+        ("gap", "f8"),  # -1/ln(1 - λ)
+        ("offset", "f8"),  # What a cycle adds to the times of this leg.
+        ("horizon", "f8"),  # The run stops after this time,
+        ("cut_off", "f8"),  # and as endemic if this is the same time.
+        ("last", "f8"),  # The latest recovery.
+        ("running", "i8"),  # Whether the run has begun.
+        ("leg", "i8"),
+        # How much is in use of the state's heap, and of its arrays of these names.
+        ("hits", "i8"),
+        ("waiting", "i8"),
+        ("carried", "i8"),
+        ("records", "i8"),
+    ]
+)
+_DRAWN = 0.0  # As `soonest`, this marks a first case until all of them are drawn.
 
 
 class ContactState(NamedTuple):
     """Work space. A finished run leaves it as it found it.
 
-    Where immunity lasts, a person has one hit in the heap, at `place`. It was drawn among `rivals`
-    of the same moment.
+    Attributes:
+        tally: One TALLY.
+        gates, spells: A GATE and a SPELL for each person.
+        touched: Everyone whom the run has infected.
+        waiting: The cases that have yet to queue their hits of this leg.
+        carried: The cases that outlast this leg.
+        heap, place, rivals: The plain kernel's queue; see `hits`.
+        shortlist: The entries of one case that are worth a closer look.
+        change: At each point of the prevalence curve, the change of the number infected.
+        records: For the trees and the curves.
+        stop: Its one entry is set on Ctrl-C.
     """
 
     tally: Records
     gates: Records
     spells: Records
-    heap: Records
     touched: Int32s
     waiting: Int32s
     carried: Int32s
+    heap: Records
     place: Int32s
     rivals: Int32s
     shortlist: Int32s
@@ -57,9 +85,17 @@ class ContactState(NamedTuple):
 
 
 @inlined
-def failures(tally: Any) -> Any:
-    """Return how many contacts fail before one transmits."""
-    return int(smaller(exponential(tally) * tally["gap"], 2.0**40))
+def is_susceptible(gates: Records, j: int, time: float) -> Any:
+    return gates[at(j)]["until"] < time
+
+
+@inlined
+def record_hit(state: ContactState, run: Any, time: float, i: int, partner: int) -> None:
+    """Record a hit that is about to infect, or that comes in the same moment as one that did."""
+    j = other_of(partner)
+    if is_susceptible(state.gates, j, time) or state.spells[j]["since"] == time:
+        kind = NEW_TIE if partner & NEW else OLD_TIE
+        write_record(state, run, time - run["began"], i, j, kind)
 
 
 @inlined
@@ -71,25 +107,34 @@ def _point(rules: Rules, state: ContactState, run: Any, time: float) -> Any:
 
 @inlined
 def infect(rules: Rules, state: ContactState, run: Any, j: int, time: float, first: bool) -> Any:
-    """Return whether the new case may infect others."""
-    tally, gate, spell = state.tally[0], state.gates[at(j)], state.spells[at(j)]
+    """Draw the periods of a new case. Return whether it may infect others."""
+    tally = state.tally[0]
+    gate = state.gates[at(j)]
+    spell = state.spells[at(j)]
+
+    # Someone who was infected before is not counted, and is overwritten by the next case.
     state.touched[at(run["size"])] = j
     run["size"] += gate["until"] == -math.inf
     run["infections"] += 1
     if run["size"] >= min(rules.stop_size, run["cut_off"]):
-        moment = max(time + rules.grace, run["began"] + rules.infectious.whole)
-        tally["cut_off"] = min(tally["cut_off"], moment)
-        tally["horizon"] = min(tally["horizon"], moment)
+        first_step = 1.0 if rules.infectious.whole else 0.0  # A run lasts at least so long.
+        cut_off = max(time + rules.grace, run["began"] + first_step)
+        tally["cut_off"] = min(tally["cut_off"], cut_off)
+        tally["horizon"] = min(tally["horizon"], cut_off)
+
+    spell["since"] = time
     if not first and (run["size"] > rules.parents or time - run["began"] > rules.parent_time):
-        spell["since"], gate["until"] = time, math.inf
+        gate["until"] = math.inf
         return False
     begin = time if first else time + duration(tally, rules.latent)
     end = begin + duration(tally, rules.infectious)
+    spell["begin"], spell["end"] = begin, end
     gate["until"] = end + duration(tally, rules.immunity)
     tally["last"] = larger(tally["last"], end)
-    spell["since"], spell["begin"], spell["end"] = time, begin, end
-    if first:  # It is infectious in the very moment of the start.
-        spell["since"], spell["begin"] = -math.inf, time - larger(abs(time) * 2.0**-52, 1e-300)
+    if first:  # No hit infected it, and it is infectious in the very moment of the start.
+        spell["since"] = -math.inf
+        spell["begin"] = time - larger(abs(time) * 2.0**-52, 1e-300)
+
     if rules.prevalence:
         state.change[_point(rules, state, run, time)] += 1
         state.change[_point(rules, state, run, end)] -= 1
@@ -97,10 +142,20 @@ def infect(rules: Rules, state: ContactState, run: Any, j: int, time: float, fir
 
 
 @inlined
-def _random_start(line: Timeline, rules: Rules, tally: Any) -> Any:
+def _draw_first_cases(state: ContactState, pool: Ints, count: int) -> None:
+    """Put so many distinct people into `waiting`. `begin_run` removes their marks."""
+    drawn = 0
+    while drawn < count:
+        i = candidate(state.tally[0], pool, count, drawn, state.gates.size)
+        if state.gates[at(i)]["soonest"] != _DRAWN:
+            state.gates[at(i)]["soonest"] = _DRAWN
+            state.waiting[at(drawn)] = i
+            drawn += 1
+
+
+@inlined
+def _random_start(holes: Floats, length: float, tally: Any) -> Any:
     """Draw a moment of the log as if its holes were cut out, and then put them back."""
-    holes = rules.holes
-    length = smaller(line.span, rules.end)
     for hole in range(len(holes)):
         length -= holes[hole, 1] - holes[hole, 0]
     moment = uniform(tally) * length
@@ -111,46 +166,62 @@ def _random_start(line: Timeline, rules: Rules, tally: Any) -> Any:
 
 
 @inlined
+def _first_contact(line: Timeline, people: Int32s) -> Any:
+    """Return the time of the first contact of any of these people, or 0 if they have none."""
+    earliest = math.inf
+    for i in people:
+        if line.start[i] < line.start[i + 1]:
+            earliest = min(earliest, line.time[line.start[i]])
+    return earliest if earliest < math.inf else 0.0
+
+
+@inlined
 def begin_run(line: Timeline, rules: Rules, state: ContactState, run: Any, pool: Ints) -> None:
-    tally, count, gates = state.tally[0], rules.first_count, state.gates
+    """Draw a run's first cases and its start, and infect them. They are left in `waiting`."""
+    tally = state.tally[0]
     tally["seed"] = run["seed"]
-    if tally["lam"] != run["lam"] or not tally["lam"]:
-        tally["lam"], tally["gap"] = run["lam"], -1.0 / math.log1p(-run["lam"])
-    began, drawn = math.inf, 0
-    while drawn < count:
-        i = candidate(tally, pool, count, drawn, gates.size)
-        if gates[at(i)]["soonest"] > 0:  # Until all are drawn, 0 marks those who are.
-            gates[at(i)]["soonest"], state.waiting[at(drawn)] = 0, i
-            drawn += 1
-            if rules.start == AT_FIRST_CONTACT and line.start[i] < line.start[i + 1]:
-                began = min(began, line.time[line.start[i]])
+    if tally["lam"] != run["lam"] or not tally["lam"]:  # The logarithm is slow beside a short run.
+        tally["lam"] = run["lam"]
+        tally["gap"] = -1.0 / math.log1p(-run["lam"])
+
+    _draw_first_cases(state, pool, rules.first_count)
     if rules.start == AT_RANDOM:
-        began = _random_start(line, rules, tally)
-    elif began == math.inf:
-        began = 0.0 if rules.start == AT_FIRST_CONTACT else rules.start
-    run["began"], run["first_case"] = began, state.waiting[0]
-    tally["running"], tally["waiting"], tally["last"] = 1, count, began
+        began = _random_start(rules.holes, smaller(line.span, rules.end), tally)
+    elif rules.start == AT_FIRST_CONTACT:
+        began = _first_contact(line, state.waiting[: rules.first_count])
+    else:
+        began = rules.start
+    run["began"] = began
+    run["first_case"] = state.waiting[0]
+
+    tally["running"] = True
+    tally["waiting"] = rules.first_count
     tally["leg"] = tally["carried"] = tally["offset"] = 0
-    tally["horizon"], tally["cut_off"] = smaller(began + rules.max_time, rules.end), math.inf
-    for index in range(count):
+    tally["last"] = began
+    tally["horizon"] = smaller(began + rules.max_time, rules.end)
+    tally["cut_off"] = math.inf
+    for index in range(rules.first_count):
         i = state.waiting[at(index)]
-        gates[at(i)]["soonest"] = math.inf
+        state.gates[at(i)]["soonest"] = math.inf
         infect(rules, state, run, i, began, True)
         if rules.first_cases:
             write_record(state, run, 0, -1, i, FIRST_CASE)
 
 
 @inlined
-def _count_infected(rules: Rules, state: ContactState, run: Any) -> Any:
-    """Record the changes of the number infected, if there is room for all of them."""
-    tally, infected = state.tally[0], 0
-    last = np.int64(_point(rules, state, run, tally["last"]))
-    if tally["records"] + min(last, 2 * run["infections"]) + 1 > state.records.size:
+def _record_curve(rules: Rules, state: ContactState, run: Any) -> Any:
+    """Record the number infected wherever it changes. Return whether there was room for that."""
+    tally = state.tally[0]
+    last_point = np.int64(_point(rules, state, run, tally["last"]))
+    most_changes = min(last_point, 2 * run["infections"]) + 1
+    if tally["records"] + most_changes > state.records.size:
         return False
     length = run["lifespan"] / rules.step
-    for point in range(last + 1):
+    infected = 0
+    for point in range(last_point + 1):
         infected += state.change[point]
-        if (state.change[point] or not point) and (point <= length or run["status"] == EXTINCT):
+        is_news = state.change[point] != 0 or point == 0
+        if is_news and (point <= length or run["status"] == EXTINCT):
             write_record(state, run, point, -1, infected, COUNT)
         state.change[point] = 0
     return True
@@ -164,15 +235,18 @@ def end_run(rules: Rules, state: ContactState, run: Any) -> Any:
     unfinished = ENDEMIC if tally["horizon"] == tally["cut_off"] else ALIVE
     died = tally["last"] <= tally["horizon"]
     run["status"] = died * EXTINCT + (not died) * unfinished  # A branch would be mispredicted.
-    return not rules.prevalence or _count_infected(rules, state, run)
+    return not rules.prevalence or _record_curve(rules, state, run)
 
 
 @inlined
 def clear_cases(state: ContactState, run: Any) -> None:
-    # A counted loop would be unrolled, and so have more branches to mispredict.
-    index, state.touched[at(run["size"])] = 0, -1
+    """Make everyone whom the run infected susceptible again."""
+    # The list ends at a -1. A counted loop would be unrolled, and have more branches to mispredict.
+    state.touched[at(run["size"])] = -1
+    index = 0
     while state.touched[at(index)] >= 0:
         gate = state.gates[at(state.touched[at(index)])]
-        gate["until"], gate["soonest"] = -math.inf, math.inf
+        gate["until"] = -math.inf
+        gate["soonest"] = math.inf
         index += 1
-    state.tally[0]["running"] = 0
+    state.tally[0]["running"] = False

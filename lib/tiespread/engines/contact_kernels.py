@@ -1,14 +1,18 @@
-"""The contact engine: any disease, on contacts that are given in advance.
+"""The contact engine's plain kernel: any disease, where each contact transmits with probability λ.
 
-A new case looks up the first contact of its infectious period, and skips geometrically to those
-that transmit. They wait in a heap, in order of time. On a log at a high λ, that would mean many
-hits on a few partners. So it goes tie by tie instead, and queues only each tie's first useful hit.
+A *hit* is a contact of an infectious person that would transmit. A new case looks up the first
+contact of its infectious period, and skips geometrically from hit to hit. Those that are *useful*,
+since they can still infect, wait in a heap. The earliest is taken out, infects its target, and so
+on. On a log at a high λ, that would mean many hits on a few partners. So a case goes tie by tie
+instead, and queues only each tie's first useful hit.
 
-A run passes through one leg of the timeline at a time. Its whole state is in a few arrays,
-so it can wait there while the next leg is generated.
+A run passes through one leg of the timeline at a time. Its whole state is in a few arrays, so it
+can wait there while the next leg is generated.
+
+A processor loses time on each branch that it guesses wrongly. So conditions that are as good as
+random are joined by & and |, and a list grows by `count += condition`.
 """
 
-import math
 from typing import Any
 
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -17,94 +21,45 @@ from ..support import compiled
 from ..support.checks import Ints, Records
 from ..support.compiled import at, bare_kernel, first_after, inlined, larger, prefetch, smaller
 from . import cases
-from .batch import NEW_TIE, OLD_TIE, Rules, write_record
-from .cases import DONE, NEEDS_LEG, NEEDS_RECORDS, ContactState, failures
-from .draws import uniform
-from .timeline import SCAN, Timeline, slice_of
+from .batch import Rules
+from .cases import DONE, ENDLESS_SKIP, NEEDS_LEG, NEEDS_RECORDS, ContactState
+from .draws import exponential, uniform
+from .hits import add_hit, clear_hits, follows_tie, partner_of, remove_earliest, tie_code
+from .timeline import NEW, SCAN, Timeline, other_of, slice_of
 
 # From this λ on, it is quicker to look at each contact, or each tie of a log, than to skip.
 _DENSE = 0.2
 # Fewer entries than this stay in the cache.
 _CACHED = 20_000
+# So many useful entries are collected before any of them is queued.
 SHORTLIST = 32
+_NO_ENTRY = -1
 
 
 @inlined
-def _put(state: ContactState, place: int, time: float, source: int, code: int) -> None:
-    hit = state.heap[at(place)]
-    hit["time"], hit["source"], hit["code"] = time, source, code
-    state.place[at(code >> 1 & ~(code >> 31))] = place
+def _failures(tally: Any) -> Any:
+    """Return how many contacts fail before one is a hit."""
+    return int(smaller(exponential(tally) * tally["gap"], ENDLESS_SKIP))
 
 
 @inlined
-def _rise(state: ContactState, hole: int, time: float, source: int, code: int) -> None:
-    while hole:
-        parent = state.heap[at(hole - 1 >> 1)]
-        if parent["time"] <= time:
-            break
-        _put(state, hole, parent["time"], parent["source"], parent["code"])
-        hole = hole - 1 >> 1
-    _put(state, hole, time, source, code)
-
-
-@inlined
-def _remove_first(state: ContactState) -> None:
-    """Sink the hole to the bottom, which needs no branch, and put the last hit there."""
-    tally, heap, hole = state.tally[0], state.heap, 0
-    tally["hits"] -= 1
-    count = tally["hits"]
-    while 2 * hole + 1 < count:
-        child = 2 * hole + 1
-        child += heap[at(child + 1)]["time"] < heap[at(child)]["time"]
-        moved = heap[at(child)]
-        _put(state, hole, moved["time"], moved["source"], moved["code"])
-        hole = child
-    if hole < count:
-        last = heap[at(count)]
-        _rise(state, hole, last["time"], last["source"], last["code"])
-
-
-@inlined
-def _useful(state: ContactState, j: int, time: float) -> Any:
-    gate = state.gates[at(j)]
+def _is_useful(gates: Records, partner: int, time: float) -> Any:
+    gate = gates[at(other_of(partner))]
     return (gate["until"] < time) & (time <= gate["soonest"])
 
 
 @inlined
-def _push(
-    line: Timeline, rules: Rules, state: ContactState, time: float, i: int, code: int
-) -> None:
-    """Queue a useful hit. Where immunity lasts, it takes the place of the target's later one."""
-    tally, j = state.tally[0], code >> 1
-    hole, queued = tally["hits"], False
-    if rules.lasting:
-        gate = state.gates[at(j)]
-        if time == gate["soonest"]:  # Each of the hits of one moment is as likely to stay.
-            state.rivals[j] += 1
-            if uniform(tally) * state.rivals[j] < 1:
-                _put(state, state.place[j], time, i, code)
-            return
-        queued, gate["soonest"], state.rivals[at(j)] = gate["soonest"] < math.inf, time, 1
-        hole += (state.place[at(j)] - hole) * queued
-        if line.time.size > _CACHED and line.guide.size:
-            prefetch(line.guide, slice_of(line, j, time - tally["offset"]))
-    tally["hits"] += 1 - queued
-    _rise(state, hole, time, i, code)
+def _is_large_log(line: Timeline) -> Any:
+    """Only there does it pay to start loading what will be read soon. No result depends on it."""
+    return line.time.size > _CACHED and line.guide.size > 0
 
 
 @inlined
-def _entries_around(line: Timeline, i: int, moment: float) -> Any:
-    """Return bounds on a log's first entry after a moment. The second slice is for rounding."""
-    place = slice_of(line, i, moment)
-    return line.guide[at(place)], min(line.guide[at(place + 2)], line.start[at(i + 1)])
-
-
-@inlined
-def _prefetch_next(line: Timeline, state: ContactState) -> None:
-    """Start loading the contacts of the likely next case. This does not affect the result."""
-    tally, hit = state.tally[0], state.heap[0]
-    if line.time.size > _CACHED and line.guide.size and hit["code"] >= 0:
-        first = line.guide[at(slice_of(line, hit["code"] >> 1, hit["time"] - tally["offset"]))]
+def _prefetch_next_case(line: Timeline, state: ContactState) -> None:
+    hit = state.heap[0]
+    if _is_large_log(line) and not follows_tie(hit["code"]):
+        moment = hit["time"] - state.tally[0]["offset"]
+        first = line.guide[at(slice_of(line, other_of(hit["code"]), moment))]
         for entry in range(first, first + SCAN, 16):
             prefetch(line.time, entry)
             prefetch(line.time, entry + 8)
@@ -113,135 +68,168 @@ def _prefetch_next(line: Timeline, state: ContactState) -> None:
 
 
 @inlined
-def _follow_tie(
-    line: Timeline, rules: Rules, state: ContactState, i: int, j: int, entry: int, hit: int
+def _queue_hit(
+    line: Timeline, lasting: bool, state: ContactState, time: float, i: int, code: int
 ) -> None:
-    """Queue the tie's first useful hit, from this entry on. The entry `hit` transmits."""
-    tally, gate = state.tally[0], state.gates[at(j)]
-    offset, last = tally["offset"], smaller(state.spells[at(i)]["end"], gate["soonest"])
-    while line.time[at(entry)] + offset <= last:
+    if lasting and _is_large_log(line):
+        prefetch(line.guide, slice_of(line, other_of(code), time - state.tally[0]["offset"]))
+    add_hit(state, lasting, time, i, code)
+
+
+@inlined
+def _follow_tie(
+    line: Timeline, lasting: bool, state: ContactState, i: int, j: int, entry: int, sure_hit: int
+) -> None:
+    """Queue the first useful hit of i on j, from this entry of their tie on."""
+    tally = state.tally[0]
+    gate = state.gates[at(j)]
+    offset = tally["offset"]
+    latest = smaller(state.spells[at(i)]["end"], gate["soonest"])
+    while line.time[at(entry)] + offset <= latest:
         time = line.time[at(entry)] + offset
-        if time > gate["until"] and (entry == hit) | (uniform(tally) < tally["lam"]):
-            code = line.partner[at(entry)] if rules.lasting else ~entry
-            _push(line, rules, state, time, i, code)
+        if time > gate["until"] and (entry == sure_hit) | (uniform(tally) < tally["lam"]):
+            code = line.partner[at(entry)] if lasting else tie_code(entry)
+            _queue_hit(line, lasting, state, time, i, code)
             return
         entry = line.following[at(entry)]
 
 
 @inlined
 def _tie_by_tie(
-    line: Timeline, rules: Rules, state: ContactState, i: int, hit: int, high: int
+    line: Timeline, lasting: bool, state: ContactState, i: int, first_hit: int, stop: int
 ) -> None:
-    """Follow each useful tie from its first entry: the one whose previous lies before `hit`."""
-    end, offset, count = state.spells[at(i)]["end"], state.tally[0]["offset"], 0
-    for block in range(hit, high, SCAN):
-        firsts = compiled.bits_up_to(SCAN, line.previous, block, high - block, 0, hit - 1)
-        while firsts:
-            entry = block + trailing_zeros(firsts)
-            firsts &= firsts - 1  # Drops the lowest bit.
-            gate = state.gates[at(line.partner[at(entry)] >> 1)]
+    """Follow each useful tie among the entries from `first_hit` to before `stop`."""
+    offset = state.tally[0]["offset"]
+    end = state.spells[at(i)]["end"]
+    count = 0
+    for block in range(first_hit, stop, SCAN):
+        # A bit for each entry that opens its tie: the tie's previous one lies before `first_hit`.
+        openers = compiled.bits_up_to(SCAN, line.previous, block, stop - block, 0, first_hit - 1)
+        while openers:
+            entry = block + trailing_zeros(openers)
+            openers &= openers - 1  # Drops the lowest bit.
+            gate = state.gates[at(other_of(line.partner[at(entry)]))]
             earliest = larger(line.time[at(entry)] + offset, gate["until"])
             state.shortlist[at(count)] = entry
             count += earliest <= smaller(end, gate["soonest"])
     for index in range(count):
         entry = state.shortlist[at(index)]
-        _follow_tie(line, rules, state, i, line.partner[at(entry)] >> 1, entry, hit)
+        _follow_tie(line, lasting, state, i, other_of(line.partner[at(entry)]), entry, first_hit)
 
 
 @inlined
-def _by_person(
-    line: Timeline, rules: Rules, state: ContactState, i: int, hit: int, high: int
+def _contact_by_contact(
+    line: Timeline, lasting: bool, state: ContactState, i: int, first_hit: int, stop: int
 ) -> None:
-    """The entry `hit` transmits. Useful ones are shortlisted first, which needs no branch."""
+    """Queue the useful hits among the entries from `first_hit` to before `stop`.
+
+    At a low λ it skips to the hits, and keeps the useful ones. At a high λ it finds the useful
+    contacts, and then draws which of them are hits.
+    """
     tally = state.tally[0]
-    offset, first, dense = tally["offset"], hit, tally["lam"] >= _DENSE
-    while hit < high:
+    offset = tally["offset"]
+    dense = tally["lam"] >= _DENSE
+    ahead = first_hit
+    while ahead < stop:
         count = 0
-        while (hit < high) & (count < SHORTLIST):
-            state.shortlist[at(count)] = hit
-            count += _useful(state, line.partner[at(hit)] >> 1, line.time[at(hit)] + offset)
-            hit += 1 if dense else 1 + failures(tally)
+        while (ahead < stop) & (count < SHORTLIST):
+            state.shortlist[at(count)] = ahead
+            count += _is_useful(state.gates, line.partner[at(ahead)], line.time[at(ahead)] + offset)
+            ahead += 1 if dense else 1 + _failures(tally)
         for index in range(count):
             entry = state.shortlist[at(index)]
-            time, code = line.time[at(entry)] + offset, line.partner[at(entry)]
-            transmits = (uniform(tally) < tally["lam"]) | (entry == first) | (not dense)
-            if transmits & _useful(state, code >> 1, time):
-                _push(line, rules, state, time, i, code)
+            time = line.time[at(entry)] + offset
+            partner = line.partner[at(entry)]
+            is_hit = (uniform(tally) < tally["lam"]) | (entry == first_hit) | (not dense)
+            if is_hit & _is_useful(state.gates, partner, time):
+                _queue_hit(line, lasting, state, time, i, partner)
 
 
 @inlined
-def _queue(line: Timeline, rules: Rules, state: ContactState, i: int) -> None:
-    """Queue what person i transmits in this leg."""
-    tally, spell = state.tally[0], state.spells[at(i)]
-    offset, begin, end = tally["offset"], spell["begin"], spell["end"]
+def _entries_around(line: Timeline, row: int, moment: float) -> Any:
+    """Return a lower and an upper bound on a row's first entry after a moment."""
+    row_end = line.start[at(row + 1)]
+    if not line.guide.size:
+        return line.start[at(row)], row_end
+    place = slice_of(line, row, moment)
+    return line.guide[at(place)], min(line.guide[at(place + 2)], row_end)  # One more for rounding.
+
+
+@inlined
+def _queue_case(line: Timeline, lasting: bool, state: ContactState, i: int) -> None:
+    """Queue what person i transmits in this leg, and carry them over if they outlast it."""
+    tally = state.tally[0]
+    spell = state.spells[at(i)]
+    offset = tally["offset"]
+    begin, end = spell["begin"], spell["end"]
     state.carried[at(tally["carried"])] = i
     tally["carried"] += end >= (tally["leg"] + 1) * line.span
+
     row = i if line.cyclic else tally["leg"] * state.gates.size + i
-    first = last = line.start[at(row)], line.start[at(row + 1)]
-    if line.guide.size:
-        first = _entries_around(line, i, begin - offset)
-        last = _entries_around(line, i, end - offset)
-    skip, by_tie = failures(tally), line.guide.size and tally["lam"] >= _DENSE
-    if not by_tie and first[0] + skip >= last[1]:
+    begin_low, begin_high = _entries_around(line, row, begin - offset)
+    end_low, end_high = _entries_around(line, row, end - offset)
+    skip = _failures(tally)
+    by_tie = line.guide.size > 0 and tally["lam"] >= _DENSE
+    if not by_tie and begin_low + skip >= end_high:
         return  # Many cases of a small outbreak end here, before any search.
-    hit = first_after(line.time, first[0], first[1], offset, begin) + skip
-    high = first_after(line.time, last[0], last[1], offset, end)
+    first_hit = first_after(line.time, begin_low, begin_high, offset, begin) + skip
+    stop = first_after(line.time, end_low, end_high, offset, end)
     if by_tie:
-        _tie_by_tie(line, rules, state, i, hit, high)
+        _tie_by_tie(line, lasting, state, i, first_hit, stop)
     else:
-        _by_person(line, rules, state, i, hit, high)
+        _contact_by_contact(line, lasting, state, i, first_hit, stop)
+
+
+@inlined
+def _enter_next_leg(line: Timeline, state: ContactState) -> None:
+    """The cases that were carried over now wait to queue their hits."""
+    tally = state.tally[0]
+    tally["leg"] += 1
+    tally["offset"] = tally["leg"] * line.span if line.cyclic else 0.0
+    for index in range(tally["carried"]):
+        state.waiting[index] = state.carried[index]
+    tally["waiting"] = tally["carried"]
+    tally["carried"] = 0
 
 
 @inlined
 def _spread(line: Timeline, rules: Rules, state: ContactState, run: Any) -> Any:
+    """Take one case after another, and queue its hits. Return DONE, or what the run needs."""
     tally = state.tally[0]
     while not state.stop[0]:
-        if tally["waiting"]:
+        if tally["waiting"]:  # A first case, or one from the last leg.
             tally["waiting"] -= 1
             j = state.waiting[at(tally["waiting"])]
-        elif tally["hits"]:
+        elif tally["hits"]:  # The target of the earliest hit, if that infects.
             hit = state.heap[0]
             time, i, code = hit["time"], hit["source"], hit["code"]
             if time > tally["horizon"]:
                 break
             if rules.tree and tally["records"] == state.records.size:
                 return NEEDS_RECORDS
-            _remove_first(state)
-            _prefetch_next(line, state)
-            entry, code = ~code, code if code >= 0 else line.partner[~code]
-            j = code >> 1
-            susceptible = state.gates[at(j)]["until"] < time
-            # The tree also needs the other contacts that transmit to someone in the same moment.
-            if rules.tree and (susceptible or state.spells[j]["since"] == time):
-                new = code & 1 and tally["offset"] == 0
-                write_record(state, run, time - run["began"], i, j, NEW_TIE if new else OLD_TIE)
+            remove_earliest(state)
+            _prefetch_next_case(line, state)
+            partner = partner_of(line, code)
+            j = other_of(partner)
+            if rules.tree:
+                is_later_cycle = tally["offset"] != 0
+                cases.record_hit(state, run, time, i, partner & ~NEW if is_later_cycle else partner)
+            susceptible = cases.is_susceptible(state.gates, j, time)
             spreads = susceptible and cases.infect(rules, state, run, j, time, False)
-            if entry >= 0:
-                _follow_tie(line, rules, state, i, j, line.following[entry], -1)
+            if follows_tie(code):
+                following = line.following[tie_code(code)]
+                _follow_tie(line, rules.lasting, state, i, j, following, _NO_ENTRY)
             if not spreads:
                 continue
         elif tally["carried"] and (tally["leg"] + 1) * line.span <= tally["horizon"]:
             if not line.cyclic and tally["leg"] + 1 == line.legs:
                 return NEEDS_LEG
-            tally["leg"] += 1
-            tally["offset"] = tally["leg"] * line.span * line.cyclic
-            tally["waiting"], tally["carried"] = tally["carried"], 0
-            for index in range(tally["waiting"]):
-                state.waiting[index] = state.carried[index]
+            _enter_next_leg(line, state)
             continue
         else:
             break
-        _queue(line, rules, state, j)
+        _queue_case(line, rules.lasting, state, j)
     return DONE
-
-
-@inlined
-def _clear_heap(line: Timeline, state: ContactState) -> None:
-    tally = state.tally[0]
-    for index in range(tally["hits"]):
-        code = state.heap[index]["code"]
-        state.gates[(code if code >= 0 else line.partner[~code]) >> 1]["soonest"] = math.inf
-    tally["hits"] = 0
 
 
 @bare_kernel
@@ -261,6 +249,6 @@ def finish_runs(
             return index, need
         if not cases.end_run(rules, state, run):
             return index, NEEDS_RECORDS
-        _clear_heap(line, state)
+        clear_hits(line, state)
         cases.clear_cases(state, run)
     return runs.size, DONE

@@ -24,7 +24,7 @@ class Collector:
         self._clock = np.int64 if setup.source.whole_steps else np.float64
         kinds: dict[str, type] = {"lifespan": self._clock, "size": np.int64}
         kinds |= {} if setup.rules.lasting else {"infections": np.int64}
-        kinds |= {"time_apart": np.float64} if setup.control else {}
+        kinds |= {"time_apart": np.float64} if setup.modifiers else {}
         kinds |= {"first_case": np.int32, "status": np.int8}
         # Fresh memory can cost more than a short run. So the columns share one block, and each
         # run's start takes the place of its used seed.

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from ..engines.batch import Batch, Rules, check_records
 from ..engines.contact import run_on_contacts
 from ..engines.event import run_events
-from ..engines.isolation_kernels import Control
+from ..engines.general_kernels import Modifiers
 from ..engines.literal import run_literally
 from ..paper.network import Network
 from ..support import checks, limits
@@ -23,7 +23,7 @@ class Engine(ABC):
     static_batches = 16  # How many batches make up a call whose runs share no random draws.
 
     @abstractmethod
-    def run(self, source: Source, batch: Batch, control: Control | None) -> Records:
+    def run(self, source: Source, batch: Batch, modifiers: Modifiers | None) -> Records:
         """Finish the batch's runs in place, and return their records."""
 
     def obstacle(self, source: Source, extension: str | None) -> str | None:
@@ -52,7 +52,7 @@ class EventEngine(Engine):
         m = source.network.m if source.network else 1
         return super().obstacle(source, extension) or (f"m={m}" if m > 1 else None)
 
-    def run(self, source: Source, batch: Batch, control: Control | None) -> Records:
+    def run(self, source: Source, batch: Batch, modifiers: Modifiers | None) -> Records:
         return run_events(_network(source), batch)
 
 
@@ -69,9 +69,9 @@ class ContactEngine(Engine):
     def has_futures(self, source: Source) -> bool:
         return source.random
 
-    def run(self, source: Source, batch: Batch, control: Control | None) -> Records:
+    def run(self, source: Source, batch: Batch, modifiers: Modifiers | None) -> Records:
         timelines = source.timelines(batch.future_seed, 1 / batch.rules.removal_rate)
-        return run_on_contacts(timelines, source.n, batch, control)
+        return run_on_contacts(timelines, source.n, batch, modifiers)
 
 
 class LiteralEngine(Engine):
@@ -85,7 +85,7 @@ class LiteralEngine(Engine):
         updates = runs * time * source.n
         checks.within_limit(f"{runs=}", updates, "node updates", limits.MAX_NODE_STEPS)
 
-    def run(self, source: Source, batch: Batch, control: Control | None) -> Records:
+    def run(self, source: Source, batch: Batch, modifiers: Modifiers | None) -> Records:
         return run_literally(_network(source), batch)
 
 

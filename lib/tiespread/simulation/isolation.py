@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..engines.draws import Stage
-from ..engines.isolation_kernels import Control
+from ..engines.general_kernels import Modifiers
+from ..engines.isolation import Plan
+from ..engines.transmission import Transmission
 from ..support import checks
 from ..support.checks import Floats
 from ..support.durations import Duration, positive_seconds, seconds
@@ -62,18 +64,28 @@ class Isolation:
             checks.refuse("lookback", self.lookback, "above 0, or there is nobody to trace")
 
 
-def control_of(source: Source, plan: Isolation | None, susceptibility: object) -> Control | None:
+def modifiers_of(
+    source: Source, plan: Isolation | None, susceptibility: object
+) -> Modifiers | None:
     """Return both arguments as the kernel reads them, or None if neither is given."""
-    if plan is None:
-        return None if susceptibility is None else Control(_by_person(source, susceptibility))
+    if plan is None and susceptibility is None:
+        return None
+    return Modifiers(
+        plan=Plan() if plan is None else _plan_of(source, plan),
+        transmission=Transmission(
+            _by_person(source, 1 if susceptibility is None else susceptibility)
+        ),
+    )
+
+
+def _plan_of(source: Source, plan: Isolation) -> Plan:
     checks.instance("isolation", plan, Isolation)
     if plan.strangers is not None and not source.marks_first_meetings:
         allowed = "None, since this model marks no first meetings in a fourth array"
         checks.refuse("strangers", plan.strangers, allowed)
     drawn = isinstance(plan.delay, Period)
     delay = plan.delay if isinstance(plan.delay, Period) else Period(plan.delay, math.inf)
-    return Control(
-        susceptibility=_by_person(source, 1 if susceptibility is None else susceptibility),
+    return Plan(
         detected=plan.detected,
         delay=Stage(source.length("delay", delay.mean), delay.shape, drawn and source.whole_steps),
         duration=source.length("duration", plan.duration),

@@ -13,4 +13,5 @@ def timeline_of(log: ContactLog) -> Timeline:
     time, ends = between_others(log)
     source, target = ends.astype(np.int32)
     contacts = Contacts(time - log.time[0], source, target, np.zeros(time.size, bool))
-    return recorded_timeline(contacts, log.n, span_of(log))
+    weight = None if log.weight is None else log.weight[log.source != log.target]
+    return recorded_timeline(contacts, log.n, span_of(log), weight)

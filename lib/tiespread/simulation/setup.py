@@ -9,14 +9,14 @@ import numpy as np
 
 from ..engines.batch import NOBODY, Batch, RecordLimit, Rules
 from ..engines.draws import GEOMETRIC, Stage
-from ..engines.isolation_kernels import Control
+from ..engines.general_kernels import Modifiers
 from ..paper.observables import ENDEMIC_COVERAGE
 from ..support import checks
 from ..support.checks import Bools, Ints, Records
 from ..support.durations import Duration
 from .disease import Disease, Model, periods_of
 from .engines import Engine, engine_for
-from .isolation import Isolation, control_of
+from .isolation import Isolation, modifiers_of
 from .source import Source
 from .sources import AnyContacts, source_of
 
@@ -30,7 +30,7 @@ class Setup:
     source: Source
     rules: Rules
     engine: Engine
-    control: Control | None
+    modifiers: Modifiers | None
     notes: tuple[str, ...]
 
     @property
@@ -50,7 +50,7 @@ class Setup:
     ) -> Records:
         """Finish `runs` in place on the future of this seed, and return their records."""
         batch = Batch(self.rules, runs, seed, report, limit)
-        return self.engine.run(self.source, batch, self.control)
+        return self.engine.run(self.source, batch, self.modifiers)
 
     def check_work(self, runs: int, *, capped: bool = False) -> None:
         """Refuse at once what is bound to pass a limit. If `capped`, the user set max_steps."""
@@ -88,10 +88,10 @@ def setup_of(
 ) -> Setup:
     """Check the arguments of `outbreaks`."""
     source, periods = source_of(contacts, **source_options), periods_of(model)
-    control = control_of(source, isolation, susceptibility)
+    modifiers = modifiers_of(source, isolation, susceptibility)
     chance = None if isinstance(model, Disease) else model.mu  # Of recovery, in a step.
     extension = None if chance else "a Disease"
-    chosen = engine_for(engine, source, "isolation or susceptibility" if control else extension)
+    chosen = engine_for(engine, source, "isolation or susceptibility" if modifiers else extension)
     latent, infectious, immunity = (
         Stage(source.length(name, period.mean), float(period.shape), source.whole_steps)
         for name, period in periods.items()
@@ -123,7 +123,7 @@ def setup_of(
     rate = rules.removal_rate
     rate = rate if lasting else rate / (1 + rate * immunity.scale)
     rules = rules._replace(max_time=float(source.max_time(rate, chosen.keeps_contacts)))
-    return Setup(source, rules, chosen, control, (*source.doubts, *source.notes(rules)))
+    return Setup(source, rules, chosen, modifiers, (*source.doubts, *source.notes(rules)))
 
 
 def _first_cases(
