@@ -21,6 +21,6 @@ from tiespread.support import stats as stats
 from tiespread.support import threads as threads
 from tiespread.support.files import write_atomically as write_atomically
 from tiespread.sweeps import pieces as pieces
-from tiespread.sweeps.point import point_networks as point_networks
+from tiespread.sweeps.compute import point_networks as point_networks
 from tiespread.sweeps.point import versions as versions
 from tiespread.sweeps.provenance import provenance as provenance

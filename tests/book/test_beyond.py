@@ -11,7 +11,8 @@ from tiebook import results
 from tiebook.studies import beyond, theory
 from tiespread.aging import branching, classes, critical_window
 from tiespread.aging.reinfection import outside_sis_range
-from tiespread.sweeps.point import point_id, point_networks
+from tiespread.sweeps.compute import point_networks
+from tiespread.sweeps.point import point_id
 
 
 def rms(rows, column):

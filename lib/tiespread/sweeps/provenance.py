@@ -18,7 +18,8 @@ def provenance() -> dict[str, str | None]:
 
 def _commit() -> str | None:
     """Return the library's commit, if it runs from its own checkout."""
-    if _PACKAGE.parent.name != "lib" or not (_PACKAGE.parents[1] / ".git").exists():
+    checkout = _PACKAGE.parents[1]
+    if _PACKAGE.parent.name != "lib" or not (checkout / ".git").exists():
         return None
 
     def git(*arguments: str) -> str:
@@ -26,7 +27,8 @@ def _commit() -> str | None:
         return subprocess.check_output(command, cwd=_PACKAGE, text=True, timeout=20).strip()
 
     try:
+        commit = git("rev-parse", "HEAD")
         edited = git("status", "--porcelain", "--", ".")
-        return git("rev-parse", "HEAD") + ("+edits" if edited else "")
     except (OSError, subprocess.SubprocessError):
         return None
+    return f"{commit}+edits" if edited else commit

@@ -6,17 +6,25 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ..support import checks
 from ..support.files import make_writable_folder, user_path
 from ..support.progress import progress_bar
 from ..support.threads import map_on_threads, worker_count
-from .pieces import read_piece, write_piece
-from .point import Point, blank_piece, check_feasible, compute_piece, point_id
-from .tables import Sweep, tabulate, with_additions
+from .additions import save_with_additions
+from .compute import blank_piece, check_feasible, compute_piece
+from .folder import prepare_folder
+from .pieces import PIECES, Piece, read_piece, write_piece
+from .point import Point, point_id
+from .tables import Sweep
+from .tabulate import tabulate
 
 _BYTES_A_WORKER = 3e9
+
+# Takes a point, and a function that returns its piece or raises its error.
+_Finish = Callable[[Point, Callable[[], Piece]], None]
 
 
 def sweep(
@@ -29,9 +37,9 @@ def sweep(
 ) -> Sweep:
     """Simulate the threshold of each point. The numbers do not depend on where they run.
 
-    An impossible point, or a folder that cannot be written to, is refused before any work. If a
-    point fails later the others go on: it gets a warning and the status ``"failed"``, and the
-    next call tries it again. If every point fails, the first error is raised.
+    An impossible point, or a folder or table that cannot be written to, is refused before any
+    work. If a point fails later the others go on: it gets a warning and the status ``"failed"``,
+    and the next call tries it again. If every point fails, the first error is raised.
 
     Args:
         points: The grid.
@@ -39,7 +47,8 @@ def sweep(
             A later call reuses the pieces made with the same parameters and engine version, so a
             killed sweep loses only the points in flight. A damaged piece is named in a warning
             and recomputed. Columns that you have added to ``thresholds`` and saved stay in it.
-            Without a folder nothing is stored.
+            An earlier table with anything else that the pieces cannot give again is kept under
+            another name, with a warning. Without a folder nothing is stored.
         executor: A ``concurrent.futures.Executor`` or a Dask ``Client``; by default local threads.
             Only the caller needs to reach the folder.
         workers: The number of local threads, each on a point of its own. The default is all
@@ -55,84 +64,124 @@ def sweep(
         >>> found.thresholds["beta"].tolist()
         [0.0, 1.0]
     """
-    grid = list(points) if isinstance(points, Iterable) else []
-    if not grid or not all(isinstance(point, Point) for point in grid):
-        checks.refuse("points", grid or points, "a list of one or more tiespread.Point")
+    grid = _checked_points(points)
     if executor is not None and workers is not None:
         raise ValueError(f"give one of the two, not both; got {executor=} and {workers=}")
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if executor is not None and not isinstance(executor, Executor):
-        checks.refuse("executor", executor, "a concurrent.futures.Executor or a Dask Client")
-    workers = worker_count(workers) if workers is not None else _workers_by_memory()
+    executor = _checked_executor(executor)
+    workers = _workers_by_memory() if workers is None else worker_count(workers)
+    home = None if folder is None else user_path(folder)
 
-    named = {point_id(point): point for point in grid}
-    store = None if folder is None else user_path(folder) / "pieces"
-    pieces: dict[str, dict[str, Any]] = {}
-    if store is not None:
-        make_writable_folder(store.parent)
-        make_writable_folder(store)
-        pieces = {name: piece for name in named if (piece := read_piece(store, name))}
-    missing = [point for name, point in named.items() if name not in pieces]
+    work = _Work(grid, home)
+    missing = work.missing()
+    # The seed has no bearing on what is feasible, so one point stands for all its seeds.
     for point in {replace(point, seed=0): point for point in missing}.values():
         check_feasible(point)
-    errors: dict[Point, Exception] = {}
 
     with progress_bar(len(missing), "points", progress) as bar:
 
-        def keep(point: Point, compute: Callable[[], dict[str, Any]]) -> None:
-            try:
-                piece = compute()
-            except Exception as error:
-                traceback.clear_frames(error.__traceback__)  # They hold the point's networks.
-                errors[point] = error
-            else:
-                if piece["point"] not in named:
-                    raise RuntimeError(f"a worker runs another version: {piece['made_with']}")
-                if store is not None:
-                    write_piece(store, piece)
-                pieces[piece["point"]] = piece
+        def finish(point: Point, compute: Callable[[], Piece]) -> None:
+            work.finish(point, compute)
             bar.update(1)
 
         if executor is None:
-            map_on_threads(lambda p: keep(p, partial(compute_piece, p)), missing, workers)
+            _run_on_threads(workers, missing, finish)
         else:
-            _run_on(executor, missing, keep)
+            _run_on_executor(executor, missing, finish)
 
-    failed = [point for point in missing if point in errors]
-    if not pieces:
-        raise errors[failed[0]]
-    for point in failed:  # These stand in the tables, but are never stored as pieces.
-        error = f"{type(errors[point]).__name__}: {errors[point]}"
-        pieces[point_id(point)] = blank_piece(point) | {"error": error}
-    result = tabulate([pieces[point_id(point)] for point in grid])
-    if store is not None:
-        result = with_additions(result, store.parent)
-        result.save(store.parent)
+    failed = work.missing()
+    if not work.pieces:
+        raise work.errors[failed[0]]
+    result = tabulate([work.piece_of(point) for point in grid])
+    if home is not None:
+        result = save_with_additions(result, home)
     if failed:
         checks.warn(
-            f"{len(failed)} of {len(named)} points failed, and have the status 'failed'. "
-            f"The first is {failed[0]}, with {pieces[point_id(failed[0])]['error']}"
+            f"{len(failed)} of {len(work.points)} points failed, and have the status 'failed'. "
+            f"The first is {failed[0]}, with {work.piece_of(failed[0])['error']}"
         )
     return result
 
 
-def _run_on(executor: Executor, points: list[Point], keep: Callable[[Point, Any], None]) -> None:
+class _Work:
+    """The distinct points of a sweep, and what has become of each. Stored pieces count as done."""
+
+    def __init__(self, grid: list[Point], folder: Path | None) -> None:
+        self.points = {point_id(point): point for point in grid}
+        self.pieces: dict[str, Piece] = {}
+        self.errors: dict[Point, Exception] = {}
+        self._folder = folder
+        if folder is None:
+            return
+        prepare_folder(folder)
+        make_writable_folder(folder / PIECES)
+        for name in self.points:
+            if piece := read_piece(folder / PIECES, name):
+                self.pieces[name] = piece
+
+    def missing(self) -> list[Point]:
+        return [point for name, point in self.points.items() if name not in self.pieces]
+
+    def finish(self, point: Point, compute: Callable[[], Piece]) -> None:
+        """Keep the piece that `compute` returns, or else its error."""
+        try:
+            piece = compute()
+        except Exception as error:
+            traceback.clear_frames(error.__traceback__)  # They hold the point's networks.
+            self.errors[point] = error
+            return
+        if piece["point"] not in self.points:
+            raise RuntimeError(f"a worker runs another version: {piece['made_with']}")
+        if self._folder is not None:
+            write_piece(self._folder / PIECES, piece)
+        self.pieces[piece["point"]] = piece
+
+    def piece_of(self, point: Point) -> Piece:
+        """Return a point's piece. That of a failed point is for the tables, and is never stored."""
+        name = point_id(point)
+        if name in self.pieces:
+            return self.pieces[name]
+        error = self.errors[self.points[name]]
+        return blank_piece(point) | {"error": f"{type(error).__name__}: {error}"}
+
+
+def _checked_points(points: Iterable[Point]) -> list[Point]:
+    grid = list(points) if isinstance(points, Iterable) else []
+    if not grid or not all(isinstance(point, Point) for point in grid):
+        checks.refuse("points", grid or points, "a list of one or more tiespread.Point")
+    return grid
+
+
+def _checked_executor(executor: Any) -> Executor | None:
+    if hasattr(executor, "get_executor"):  # A Dask client.
+        executor = executor.get_executor(pure=False)
+    if executor is None or isinstance(executor, Executor):
+        return executor
+    checks.refuse("executor", executor, "a concurrent.futures.Executor or a Dask Client")
+
+
+def _run_on_threads(workers: int, points: list[Point], finish: _Finish) -> None:
+    map_on_threads(lambda point: finish(point, partial(compute_piece, point)), points, workers)
+
+
+def _run_on_executor(executor: Executor, points: list[Point], finish: _Finish) -> None:
     submitted = {executor.submit(compute_piece, point): point for point in points}
     running = set(submitted)
     try:
         while running:
-            done, running = wait(running, 0.2, FIRST_COMPLETED)
+            # A wait without a timeout cannot be interrupted on every platform.
+            done, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
             for future in done:
-                keep(submitted[future], future.result)
+                finish(submitted[future], future.result)
     finally:
         for future in running:
             future.cancel()
 
 
 def _workers_by_memory() -> int:
+    cores = worker_count(None)
     try:
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return worker_count(None)
-    return max(1, min(worker_count(None), int(memory / _BYTES_A_WORKER)))
+    except (AttributeError, ValueError, OSError):  # Not every system tells.
+        return cores
+    room_for = max(1, int(memory / _BYTES_A_WORKER))
+    return min(cores, room_for)

@@ -1,5 +1,6 @@
 """What goes wrong around a sweep loses nothing, and is named for what it is."""
 
+import csv
 import errno
 import json
 import os
@@ -15,7 +16,7 @@ import pytest
 
 import tiespread as ts
 from tiespread.sweeps import runner
-from tiespread.sweeps.point import compute_piece
+from tiespread.sweeps.compute import compute_piece
 
 BASE = ts.Point(model="SIR", beta=1, mean_degree=6, n=300, networks=2, runs=400)
 GRID = [replace(BASE, seed=seed) for seed in range(3)]
@@ -57,17 +58,18 @@ def test_an_impossible_point_is_refused_before_any_work(no_work, changes, cause)
         ts.sweep([BASE, replace(BASE, **changes)], workers=1)
 
 
-@pytest.mark.parametrize("locked", [".", "pieces"])
-def test_a_read_only_folder_is_refused_before_any_work(no_work, locked):
+@pytest.mark.parametrize("locked", [".", "pieces", "curves.csv"])
+def test_a_read_only_folder_or_table_is_refused_before_any_work(no_work, locked):
     user = os.geteuid()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "pieces").mkdir()
-        for path in (folder, folder / "pieces"):
+        (folder / "curves.csv").touch()
+        for path in (folder, folder / "pieces", folder / "curves.csv"):
             path.chmod(0o555 if path == folder / locked else 0o777)
         os.seteuid(user or 65534)  # Root may write anywhere.
         try:
-            with pytest.raises(PermissionError, match="cannot be written to"):
+            with pytest.raises(PermissionError, match=r"cannot be written to|curves\.csv"):
                 ts.sweep(GRID, folder)
         finally:
             os.seteuid(user)
@@ -154,12 +156,105 @@ def test_a_column_that_was_added_and_saved_is_kept(folder):
     assert (pd.read_csv(folder / "thresholds.kept-1.csv")["note"] == "mine").all()
 
 
-@pytest.mark.parametrize("value", ["007", "1.10", "NA", 3, 0.5])
-def test_an_added_column_keeps_its_values(folder, value):
+ADDED = {
+    "formula": ["=1+1", "@SUM(A1)", "-2+3"],
+    "digits": ["007", "1.10", "3"],
+    "words": ["NA", "True", "inf"],
+    "marks": ["'007", "", " \t=1"],
+    "lines": ['a,"b"\n=1', "Zoë", None],
+    "=heading": [1, 2, 2**62 + 1],
+    "2020": [0.1 + 0.2, float("nan"), -1e-300],
+    "truth": [True, False, None],
+    "group": pd.Categorical(["01", "02", "01"]),
+    "day": pd.to_datetime(["2024-03-01", None, "2024-07-01"]),
+    "moment": pd.to_datetime(["2024-03-01", None, "2024-07-01"]).tz_localize("Europe/Rome"),
+    "wait": pd.to_timedelta(["1 day", None, "90 s"]),
+}
+
+
+def values(column):
+    return [None if pd.isna(value) else value for value in column]
+
+
+def test_added_columns_keep_their_values(folder):
     opened = ts.load_sweep(folder)
-    opened.thresholds["mine"] = value
+    for name, column in ADDED.items():
+        opened.thresholds[name] = column
     opened.save(folder)
-    assert set(ts.sweep(GRID, folder).thresholds["mine"]) == {value}
+    for again in (ts.load_sweep(folder), ts.sweep(GRID, folder), ts.load_sweep(folder)):
+        for name, column in ADDED.items():
+            assert values(again.thresholds[name]) == values(column), name
+    assert names(folder) == FILES
+
+    with (folder / "thresholds.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["formula"] for row in rows] == ["'=1+1", "'@SUM(A1)", "'-2+3"]
+    assert [row["digits"] for row in rows] == ["'007", "'1.10", "'3"]
+    assert (rows[0]["'=heading"], rows[0]["model"]) == ("1", "SIR")
+
+
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [("mine", [[1], [2], [3]]), ("mine", [1, "a", 2]), ("mine", ["a\r=1"] * 3), (7, [1, 2, 3])],
+)
+def test_a_column_that_would_not_come_back_is_refused(folder, name, column):
+    opened = ts.load_sweep(folder)
+    opened.thresholds[name] = column
+    with pytest.raises(ValueError, match=repr(name)):
+        opened.save(folder)
+    assert name not in ts.load_sweep(folder).thresholds and names(folder) == FILES
+
+
+def test_a_column_that_became_the_index_is_saved(folder):
+    opened = ts.load_sweep(folder)
+    replace(opened, thresholds=opened.thresholds.set_index("point")).save(folder)
+    assert ts.load_sweep(folder).thresholds["point"].equals(opened.thresholds["point"])
+
+
+@pytest.mark.parametrize("grid", [GRID, GRID[1:]], ids=["same points", "without that point"])
+@pytest.mark.parametrize("table", ["thresholds", "curves"])
+def test_a_changed_number_is_kept(folder, table, grid):
+    opened = ts.load_sweep(folder)
+    getattr(opened, table).loc[0, "ratio"] = 99.0
+    opened.save(folder)
+    with pytest.warns(UserWarning, match=f"{table}.kept-1.csv"):
+        ts.sweep(grid, folder)
+    assert pd.read_csv(folder / f"{table}.kept-1.csv")["ratio"][0] == 99
+    assert names(folder) == FILES | {f"{table}.kept-1.csv"}
+
+
+def test_an_entry_added_to_the_record_is_kept(folder):
+    opened = ts.load_sweep(folder)
+    opened.record["note"] = "mine"
+    opened.save(folder)
+    with pytest.warns(UserWarning, match="record.kept-1.json"):
+        ts.sweep(GRID, folder)
+    assert json.loads((folder / "record.kept-1.json").read_text())["note"] == "mine"
+
+
+def test_saved_results_without_their_pieces_are_kept(finished, tmp_path):
+    finished[0].save(tmp_path)
+    with pytest.warns(UserWarning, match="kept-1.csv"):
+        ts.sweep(GRID[:1], tmp_path)
+    assert len(pd.read_csv(tmp_path / "thresholds.kept-1.csv")) == 3
+
+
+def test_private_and_linked_tables_stay_so_with_their_copies(folder, tmp_path):
+    opened = ts.load_sweep(folder)
+    opened.thresholds["notes"] = "secret"
+    opened.save(folder)
+    link = folder / "thresholds.csv"
+    elsewhere = link.rename(tmp_path / "real.csv")
+    link.symlink_to(elsewhere)
+    files = [elsewhere, folder / "curves.csv", folder / "record.json"]
+    for path in files:
+        path.chmod(0o600)
+    with pytest.warns(UserWarning, match="real.kept-1.csv"):
+        ts.sweep(GRID[:2], folder)
+    copy = tmp_path / "real.kept-1.csv"
+    assert link.is_symlink() and len(pd.read_csv(elsewhere)) == 2
+    assert "secret" in copy.read_text() and names(folder) == FILES
+    assert {path.stat().st_mode & 0o777 for path in [*files, copy]} == {0o600}
 
 
 def test_a_cell_that_was_changed_and_saved_is_kept(folder):

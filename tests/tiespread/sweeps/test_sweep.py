@@ -18,7 +18,8 @@ from distributed import Client, LocalCluster
 import tiespread as ts
 from tiespread.sweeps import point as point_module
 from tiespread.sweeps import runner
-from tiespread.sweeps.pieces import FORMAT_VERSION
+from tiespread.sweeps.compute import compute_piece, point_networks
+from tiespread.sweeps.folder import FORMAT_VERSION
 
 BASE = ts.Point(model="SIR", beta=1, mean_degree=6, n=300, networks=4, runs=6000)
 GRID = [
@@ -26,6 +27,8 @@ GRID = [
     replace(BASE, model="SIS", method=None, start="most_active", runs=400),
     ts.Point(model="SIS", network="static", beta=1, mean_degree=9, n=300, steps=200_000),
 ]
+# The columns that were added to two of the stored sweeps.
+ADDED = {"code": "007", "sum": "=1+1", "quoted": "'a", "country": "NA", "count": 3}
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +48,7 @@ def computed(monkeypatch):
 
     def noted(point):
         points.append(point)
-        return point_module.compute_piece(point)
+        return compute_piece(point)
 
     monkeypatch.setattr(runner, "compute_piece", noted)
     return points
@@ -59,7 +62,7 @@ def assert_same(first, second):
 def test_a_row_can_be_remade_from_its_record(finished):
     row = finished[0].thresholds.iloc[2]
     seed = finished[0].record["points"][row.point]["seeds"]["runs"]
-    networks = point_module.point_networks(BASE)
+    networks = point_networks(BASE)
     found = ts.simulated_threshold(networks, "SIR", mu=0.015, runs=6000, seed=seed)
     assert (row.beta, row.runs, row.networks, row.ratio) == (1, 6000, 4, found.ratio)
 
@@ -85,9 +88,31 @@ def test_every_format_still_opens(version):
     folder = Path(__file__).with_name(f"format_{version}")
     opened = ts.load_sweep(folder)
     assert opened.record["format_version"] == version
-    pd.testing.assert_frame_equal(opened.thresholds, pd.read_csv(folder / "thresholds.csv"))
+    stored = pd.read_csv(folder / "thresholds.csv").drop(columns=list(ADDED), errors="ignore")
+    pd.testing.assert_frame_equal(opened.thresholds[list(stored)], stored)
+    pd.testing.assert_frame_equal(opened.curves, pd.read_csv(folder / "curves.csv"))
     assert opened.thresholds[["model", "n", "status"]].to_numpy().tolist() == [["SIR", 300, "peak"]]
     assert opened.curves["fitted"].sum() == 5 and len(opened.record["points"]) == 1
+
+
+@pytest.mark.parametrize("name", ["format_2_resumable", "format_3"])
+def test_added_columns_of_every_format_open_whole(name, tmp_path):
+    opened = ts.load_sweep(Path(__file__).with_name(name))
+    opened.save(tmp_path)
+    for table in (opened.thresholds, ts.load_sweep(tmp_path).thresholds):
+        assert table[list(ADDED)].to_dict("records") == [ADDED]
+
+
+def test_a_sweep_of_the_first_release_resumes(tmp_path, computed, monkeypatch):
+    monkeypatch.setattr(point_module, "ENGINE_VERSION", 1)
+    monkeypatch.setattr(point_module.ESTIMATORS["variability"], "version", 2)
+    folder = shutil.copytree(Path(__file__).with_name("format_2_resumable"), tmp_path / "copy")
+    stored = ts.load_sweep(folder)
+    resumed = ts.sweep(GRID[1:3], folder)
+    assert computed == [GRID[1]]
+    row = resumed.thresholds[1:].reset_index(drop=True)
+    pd.testing.assert_frame_equal(row, stored.thresholds, check_dtype=False, check_exact=True)
+    assert not list(folder.glob("*kept*"))
 
 
 def test_other_parameters_or_another_engine_are_never_reused(folder, computed, monkeypatch):
