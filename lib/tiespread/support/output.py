@@ -22,21 +22,28 @@ def named(people: Ints, labels: Sequence[str] | None) -> Any:
     """Return a column of names or, where there are none, of the indices themselves."""
     import pandas as pd
 
-    return people if labels is None else pd.Categorical.from_codes(people, pd.Index(labels))
+    if labels is None:
+        return people
+    return pd.Categorical.from_codes(people, pd.Index(labels))
 
 
 def axes(ax: Axes | None) -> Axes:
+    """Return the given axes, or those of a new figure."""
     from matplotlib import pyplot
 
-    return pyplot.subplots()[1] if ax is None else ax
+    if ax is None:
+        _, ax = pyplot.subplots()
+    return ax
 
 
 def error_bars(ax: Axes, x: Any, y: Any, low: Any, high: Any, label: object, **style: Any) -> Any:
     """Draw points with their intervals, and return their colour."""
     style = {"fmt": "o-", "ms": 4, "lw": 1, "label": plain(label), **style}
-    return ax.errorbar(x, y, [y - low, high - y], **style).lines[0].get_color()
+    drawn = ax.errorbar(x, y, yerr=[y - low, high - y], **style)
+    points = drawn.lines[0]
+    return points.get_color()
 
 
 def plain(label: object) -> str | None:
-    """A dollar sign would start Matplotlib's mathematics."""
+    """Return a label that is shown as text. A dollar sign would start Matplotlib's mathematics."""
     return None if label is None else str(label).replace("$", r"\$")

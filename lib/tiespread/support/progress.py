@@ -34,7 +34,8 @@ def _stream() -> Any:
 
 def _watched() -> bool:
     in_terminal = sys.stderr is not None and sys.stderr.isatty()
-    return (_in_notebook() or in_terminal) and not os.environ.get("TQDM_DISABLE")
+    switched_off = bool(os.environ.get("TQDM_DISABLE"))
+    return (_in_notebook() or in_terminal) and not switched_off
 
 
 def announce(message: str) -> None:
@@ -47,11 +48,12 @@ def announce(message: str) -> None:
 def progress_bar(total: float | None, label: str, show: bool | None) -> "tqdm[Any]":
     """Return a bar. With ``show=None`` it appears after a second, in a terminal or a notebook."""
     automatic = show is None
+    shown = _watched() if automatic else show
     return _Bar(
         total=total,
         desc=label,
         file=_stream(),
-        disable=not (_watched() if automatic else show),
+        disable=not shown,
         delay=1 if automatic else 0,
         miniters=0,
         leave=not automatic,
