@@ -9,7 +9,7 @@ import threading
 import lazy_loader
 import numpy  # noqa: F401  Here, so that two threads never begin its import at once.
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # `__init__.pyi` lists the names. Each is imported on first use, as SciPy and Numba load slowly.
 _import_name, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,7 +3,7 @@
 import ast
 import json
 import re
-from importlib import metadata
+import tomllib
 from pathlib import Path
 
 import tiespread as ts
@@ -31,7 +31,13 @@ BOOK = Path(__file__).parents[2] / "book"
 def test_public_names():
     assert sorted(ts.__all__) == PUBLIC.split()
     assert all(getattr(ts, name).__doc__ for name in ts.__all__)
-    assert ts.__version__ == metadata.version("tiespread")
+
+
+def test_the_version_is_the_same_everywhere():
+    project = tomllib.loads((BOOK.parent / "pyproject.toml").read_text(encoding="utf-8"))
+    citation = (BOOK.parent / "CITATION.cff").read_text(encoding="utf-8")
+    assert project["project"]["version"] == ts.__version__
+    assert f"version: {ts.__version__}" in citation.splitlines()
 
 
 def syntax(path):
