@@ -76,6 +76,10 @@ class Fit:
     contrast_errors: Floats
 
     @property
+    def lam(self) -> float:
+        return math.exp(self.x)
+
+    @property
     def noise_margin(self) -> float:
         return float(half_width(self.noise, _NOISE_GROUPS))
 
@@ -102,7 +106,9 @@ class Fit:
 
 
 def _scaled(x: Floats) -> tuple[Floats, float, float]:
-    middle, half_span = float(x[-1] + x[0]) / 2, float(x[-1] - x[0]) / 2
+    """Return x on a scale from -1 to 1, and the middle and the half-length of its range."""
+    middle = float(x[-1] + x[0]) / 2
+    half_span = float(x[-1] - x[0]) / 2
     return (x - middle) / half_span, middle, half_span
 
 
@@ -119,6 +125,7 @@ def fit_peak(sample: Sample, broad: bool = False) -> Fit:
     people the top is `broad`, and nearly even in ln λ, so the cubic is then in that.
     """
     u, middle, half_range = _scaled(sample.x if broad else np.exp(sample.x))
+    # Row 0 is 1/curve, and each further row leaves one group out.
     inverse = np.exp(sample.y.max() - np.vstack([sample.y, sample.leave_one_out]))
     to_coefficients = _least_squares(u, 3, np.sqrt(sample.effort) / inverse[0])
     coefficients = inverse @ to_coefficients.T
@@ -126,7 +133,8 @@ def fit_peak(sample: Sample, broad: bool = False) -> Fit:
     fitted = np.maximum(powers @ coefficients[0], 1e-3)
     best = int(fitted.argmin())
     place = float(_FINE[best])
-    top, half_span = middle + half_range * place, _scaled(sample.x)[2]
+    top = middle + half_range * place
+    _, _, half_span = _scaled(sample.x)
 
     # The peak moves by the change in the slope there, over the curvature.
     slope = np.array([0, 1, 2 * place, 3 * place**2]) @ to_coefficients
@@ -134,9 +142,8 @@ def fit_peak(sample: Sample, broad: bool = False) -> Fit:
     moves = slope / curvature * half_range / (1 if broad else top)
     ends = [0, -1]
     drops = np.log(fitted[ends] / fitted[best])
-    drop_weights = (
-        powers[ends] / fitted[ends, None] - powers[best] / fitted[best]
-    ) @ to_coefficients
+    relative_powers = powers / fitted[:, None]
+    drop_weights = (relative_powers[ends] - relative_powers[best]) @ to_coefficients
     return Fit(
         x=top if broad else math.log(top),
         place=place,
@@ -150,13 +157,14 @@ def fit_peak(sample: Sample, broad: bool = False) -> Fit:
     )
 
 
-def fit_crossing(sample: Sample, broad: bool = False) -> Fit:
-    """Fit a line to ln(curve), and find where it rises through 0. It is always in ln λ."""
+def fit_crossing(sample: Sample) -> Fit:
+    """Fit a line to ln(curve), and find where it rises through 0."""
     u, middle, half_span = _scaled(sample.x)
     to_coefficients = _least_squares(u, 1, np.sqrt(sample.effort))
     level, slope = to_coefficients @ sample.y
     slope = max(slope, 1e-12)
     place = float(np.clip(-level / slope, -1, 1))
+    # The crossing moves by the change in the line's height there, over its slope.
     moves = np.array([1, place]) @ to_coefficients * half_span / slope
     reach = np.array([1 + place, 1 - place])
     return Fit(

@@ -4,14 +4,17 @@ The search picks the place where its own noise looked best, so its runs stay out
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from .experiment import Experiment, Sampler
-from .fit import Fit
-from .methods import Estimator
-from .search import Bracket, Plan
+from .crossing_search import CrossingSearch
+from .fit import Fit, Sample
+from .peak_search import PeakSearch
+from .plan import Bracket, Plan
+from .sampler import Sampler
+
+Search = PeakSearch | CrossingSearch
 
 PEAK = "peak"
 AT_EDGE = "edge of range"
@@ -26,109 +29,128 @@ _OVERSHOOT = 1.4  # An extension aims this far past the effort that seems enough
 _MOST_BIAS = 0.7  # A bracket whose bias may be more than this share of the margin is too wide.
 _OFF_CENTRE = 0.6  # The share of the half-span beyond which a bracket has missed.
 _NETWORKS_DIFFER = 2  # By chance, eight groups spread this far past their noise 1 time in 100.
+_FEWEST_NETWORKS = 4  # With fewer, their spread is too uncertain to be told from the noise.
 
 
+@dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """`sampler` holds the fresh runs alone. `needs_networks` says that their spread set a limit."""
+    """What the fresh runs of one bracket say.
 
-    def __init__(self, estimator: Estimator, sampler: Sampler, plan: Plan) -> None:
-        self.sampler, self.lams = sampler, sorted(sampler.sums)
-        sample = sampler.sample(self.lams)
-        fit = estimator.mark.fit(sample, plan.broad) if np.isfinite(sample.y).all() else None
-        self.fit, self.status, self.needs_networks = fit, NO_CLEAR_PEAK, False
-        if estimator.censored(sampler.totals(self.lams), sampler.experiment):
-            self.status = TOO_CENSORED
-        elif fit is not None and fit.clear:
-            self.status = PEAK
-        elif fit is not None and abs(fit.place) == 1 and fit.sloping:
-            self.status = BEYOND_ONE if fit.place == 1 and self.lams[-1] == 1 else AT_EDGE
+    Attributes:
+        sampler: Holds those runs alone.
+        fit: None if some λ has no value.
+        status: As in `Threshold`.
+        needs_networks: Whether the spread between networks set a limit, and not the runs.
+    """
 
-        if fit is not None and len(sampler.experiment.setups) > 1:
-            if self.status == NO_CLEAR_PEAK:
-                spread = np.linalg.norm(sample.error) / np.linalg.norm(sample.noise)
-                self.needs_networks = bool(spread > _NETWORKS_DIFFER)
-            elif self.status == PEAK and _shortfall(fit.margin, fit, plan) > 1:
-                differ = fit.spread > _NETWORKS_DIFFER * fit.noise or fit.groups < 4
-                self.needs_networks = differ and _effort_factor(fit, plan) > _MOST_AT_ONCE
+    sampler: Sampler
+    fit: Fit | None
+    status: str
+    needs_networks: bool
 
     @property
-    def lam_and_margin(self) -> tuple[float, float]:
-        if self.status != PEAK or self.fit is None:
-            return math.nan, math.nan
-        lam = math.exp(self.fit.x)
-        return lam, lam * self.fit.margin
+    def lams(self) -> list[float]:
+        return sorted(self.sampler.sums)
+
+    @property
+    def lam(self) -> float:
+        return self.fit.lam if self.fit and self.status == PEAK else math.nan
+
+    @property
+    def margin(self) -> float:
+        """Half the 95% interval of λ."""
+        return self.lam * self.fit.margin if self.fit else math.nan
 
 
-def find(
-    estimator: Estimator, experiment: Experiment, plan: Plan
-) -> tuple[Measurement, Measurement | None, Sampler]:
-    """Return the threshold, a second peak if fresh runs bear one out, and the whole curve."""
-    pilot = Sampler(experiment=experiment, simulate=estimator.simulate, curve=estimator.curve)
-    found = measure(estimator, pilot, plan, estimator.mark.search(pilot, plan))
-    whole = pilot.joined(found.sampler)
-    if found.status == PEAK and not experiment.grows_large(found.lam_and_margin[0]):
-        found.status = NOTHING_LARGE
-    if found.status != PEAK or (bracket := estimator.mark.second(whole, plan, found.lams)) is None:
-        return found, None, whole
-    rough = replace(plan, effort=bracket.effort, precision=None)
-    second = measure(estimator, whole, rough, bracket)
-    lam, margin = second.lam_and_margin
-    apart = lam + margin < found.lams[0] or lam - margin > found.lams[-1]
-    return found, second if apart else None, whole.joined(second.sampler).joined(found.sampler)
-
-
-def measure(estimator: Estimator, pilot: Sampler, plan: Plan, bracket: Bracket) -> Measurement:
+def measure(search: Search, pilot: Sampler, bracket: Bracket) -> Measurement:
     """Measure a bracket. One that proves a poor choice only serves to place the next."""
-    for attempts_left in reversed(range(_ATTEMPTS)):
-        # Nothing was picked if the bracket is all of a user's own grid.
-        unpicked = plan.grid is not None and len(bracket.lams) == plan.grid.size
-        sampler, effort = pilot if unpicked else pilot.fresh(), bracket.effort
-        while True:
-            sampler.top_up(dict.fromkeys(bracket.lams, effort))
-            found = Measurement(estimator, sampler, plan)
-            fit, most = found.fit, plan.most_effort(sampler, bracket.lams)
-            if fit is None or found.status == TOO_CENSORED:
-                return found
-            if attempts_left and plan.grid is None and _missed(fit, plan, bracket):
-                bracket = estimator.mark.design(plan, most, sampler.sample(bracket.lams), fit)
-                break
-            if (more := _more_effort(found, fit, plan, effort, most)) == effort:
-                return found
-            effort = more
-    raise AssertionError("the last attempt always returns")
+    plan = search.plan
+    # Nothing was picked if the bracket is all of a user's own grid.
+    unpicked = plan.grid is not None and len(bracket.lams) == plan.grid.size
+    sampler = pilot if unpicked else pilot.fresh()
+    moves_left = _ATTEMPTS - 1 if plan.grid is None else 0
+    effort = bracket.effort
+    while True:
+        sampler.top_up(dict.fromkeys(bracket.lams, effort))
+        found = _read(search, sampler)
+        if found.fit is None or found.status == TOO_CENSORED:
+            return found
+        most = plan.most_effort(sampler, bracket.lams)
+        if moves_left and _missed(found.fit, plan, bracket):
+            moves_left -= 1
+            bracket = search.design(most, sampler.sample(bracket.lams), found.fit)
+            sampler = pilot.fresh()
+            effort = bracket.effort
+            continue
+        more = min(math.ceil(effort * _extension(found, found.fit, plan)), int(most))
+        if more <= effort:
+            return found
+        effort = more
+
+
+def _read(search: Search, sampler: Sampler) -> Measurement:
+    sample = sampler.sample(sorted(sampler.sums))
+    fit = search.fit(sample) if np.isfinite(sample.y).all() else None
+    status = _status(sampler, fit)
+    needs_networks = False
+    if fit is not None and len(sampler.experiment.setups) > 1:
+        needs_networks = _needs_networks(status, sample, fit, search.plan)
+    return Measurement(sampler=sampler, fit=fit, status=status, needs_networks=needs_networks)
+
+
+def _status(sampler: Sampler, fit: Fit | None) -> str:
+    lams = sorted(sampler.sums)
+    if sampler.estimator.censored(sampler.totals(lams), sampler.experiment):
+        return TOO_CENSORED
+    if fit is not None and fit.clear:
+        return PEAK
+    if fit is not None and abs(fit.place) == 1 and fit.sloping:
+        return BEYOND_ONE if fit.place == 1 and lams[-1] == 1 else AT_EDGE
+    return NO_CLEAR_PEAK
+
+
+def _needs_networks(status: str, sample: Sample, fit: Fit, plan: Plan) -> bool:
+    if status == NO_CLEAR_PEAK:
+        spread = np.linalg.norm(sample.error) / np.linalg.norm(sample.noise)
+        return bool(spread > _NETWORKS_DIFFER)
+    if status != PEAK or _shortfall(fit.margin, fit, plan) <= 1:
+        return False
+    differ = fit.spread > _NETWORKS_DIFFER * fit.noise or fit.groups < _FEWEST_NETWORKS
+    return differ and _effort_factor(fit, plan) > _MOST_AT_ONCE
 
 
 def _shortfall(margin: float, fit: Fit, plan: Plan) -> float:
-    """Return a margin over the wanted one. With none wanted, over twice the noise's."""
-    return margin / (2 * fit.noise_margin if plan.margin is None else plan.margin / math.exp(fit.x))
+    """Return a margin in ln λ over the wanted one. With none wanted, over twice the noise's."""
+    if plan.precision is None:
+        return margin / (2 * fit.noise_margin)
+    return margin / (plan.margin(fit.lam) / fit.lam)
 
 
 def _effort_factor(fit: Fit, plan: Plan) -> float:
     """Return how many times the runs would bring the margin to the wanted one."""
-    noise, networks, bias = (
-        _shortfall(part, fit, plan) ** 2
-        for part in (fit.noise_margin, fit.network_margin, fit.bias)
-    )
+    noise = _shortfall(fit.noise_margin, fit, plan) ** 2
+    networks = _shortfall(fit.network_margin, fit, plan) ** 2
+    bias = _shortfall(fit.bias, fit, plan) ** 2
     return noise / max(1 - networks - bias, 1e-9)
 
 
 def _missed(fit: Fit, plan: Plan, bracket: Bracket) -> bool:
+    """Whether another bracket would do better: one more to the side, or a narrower one."""
     if fit.sloping and (abs(fit.place) > _OFF_CENTRE or not fit.clear):
         return fit.place < 0 or bracket.lams[-1] < 1
-    return plan.margin is not None and _shortfall(fit.bias, fit, plan) > _MOST_BIAS
+    return plan.precision is not None and _shortfall(fit.bias, fit, plan) > _MOST_BIAS
 
 
-def _more_effort(found: Measurement, fit: Fit, plan: Plan, effort: int, most: float) -> int:
-    if plan.margin is None or found.status not in (PEAK, NO_CLEAR_PEAK):
-        return effort
-    factor = 1.0
+def _extension(found: Measurement, fit: Fit, plan: Plan) -> float:
+    """Return the factor by which to raise the effort next. It is 1 if more runs are of no use."""
+    if plan.precision is None or found.status not in (PEAK, NO_CLEAR_PEAK):
+        return 1
     if not fit.clear:
-        factor = 1.0 if found.needs_networks else 2.0
-    elif found.needs_networks or fit.bias > 2 * fit.noise_margin:
+        return 1 if found.needs_networks else 2
+    if found.needs_networks or fit.bias > 2 * fit.noise_margin:
         # The wanted margin is out of reach, but the noise alone should not exceed it.
         noise = _shortfall(fit.noise_margin, fit, plan)
-        factor = 1.0 if noise <= 1 else 1.3 * noise**2
-    elif _shortfall(fit.margin, fit, plan) > 1:
-        factor = _OVERSHOOT * max(_effort_factor(fit, plan), 1)
-    more = math.ceil(effort * min(factor, _MOST_AT_ONCE))
-    return max(effort, min(more, int(most)))
+        return 1 if noise <= 1 else min(1.3 * noise**2, _MOST_AT_ONCE)
+    if _shortfall(fit.margin, fit, plan) > 1:
+        return min(_OVERSHOOT * max(_effort_factor(fit, plan), 1), _MOST_AT_ONCE)
+    return 1

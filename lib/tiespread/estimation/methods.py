@@ -1,41 +1,62 @@
-"""The estimators: what each simulates, its curve, and which mark on that curve is the threshold."""
+"""The estimators: what each simulates, and the curve that it makes of that."""
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..engines import batch
 from ..engines.batch import count_offspring
 from ..engines.chain import Chain, equal_blocks
-from ..paper.observables import COUNT, SUM, lifespan, susceptibility, variability
+from ..paper.observables import COUNT, SQUARES, SUM, lifespan, susceptibility, variability
 from ..simulation.setup import Setup
 from ..support import checks, limits
 from ..support.checks import Floats, Records
-from .experiment import CENSORED, PARTS, RUNS, Experiment, GroupWork, seeded_batch
-from .search import Crossing, Peak
+from .experiment import Experiment, seeded_batch
+
+# Each group's effort at one λ is dealt into parts. Parts differ by noise alone, and groups also by
+# their networks.
+PARTS = 8
+# The kinds of sum that a part keeps, after the observable's COUNT, SUM and SQUARES.
+RUNS, CENSORED, ENDEMIC, INFECTIONS = range(3, 7)
+KINDS = 7
 
 # At a distance x in ln λ above take-off, an SIS run that has passed some 20/x² nodes hardly ever
 # dies. So it is called endemic at this many over x², but not before this share of the nodes.
-_EARLY_CUT_OFF, _EARLIEST_SHARE = 100, 0.02
+_EARLY_CUT_OFF = 100
+_EARLIEST_SHARE = 0.02
 # That guess was bad if the runs that died past half their cut-off hold this share of all lifespan.
 _NEAR_CUT_OFF = 0.03
 # In relaxation times. A shorter quasi-stationary run misses much of χ.
 _SHORTEST_CHAIN = 8
 
 
-class Estimator:
-    """A way to find a threshold. The defaults suit one that counts separate outbreaks.
+class GroupWork(NamedTuple):
+    """What one group is to simulate: an effort at each λ.
 
-    To add one, subclass this and list it in `ESTIMATORS`.
+    `above` is how far each ln λ lies above take-off, or 0. `chains` holds the group's
+    quasi-stationary runs by their λ, which a later top-up continues.
+    """
+
+    experiment: Experiment
+    setup: Setup
+    rng: np.random.Generator
+    chains: dict[float, Chain]
+    lams: list[float]
+    efforts: list[int]
+    above: list[float]
+
+
+class Estimator:
+    """A curve against λ, which rises through 1 at the threshold.
+
+    The defaults suit one that counts separate outbreaks. To add one, subclass this or
+    `PeakEstimator`, and list it in `ESTIMATORS`.
     """
 
     name: str
     model: str
     axis_label: str
-    mark: Peak | Crossing
-    observable: Callable[[Floats], Floats]  # From the sums of 1, y and y².
-    scaling = (2.4, -1 / 2)  # The peak's width in ln λ is about 2.4·N^(-1/2).
     # Once a seed gives another threshold from the same engine, put this above every method's.
     # Stored results depend on it.
     version = 2
@@ -44,7 +65,7 @@ class Estimator:
     effort_range = (16, limits.MAX_RUNS)
     unused: tuple[str, ...] = ("steps",)
     default_fraction: float | None = None
-    # More first cases than this share of the critical scale move the curve's mark.
+    # More first cases than this share of the critical scale move the threshold.
     crowded_start = math.inf
 
     def check(self, **arguments: object) -> int | None:
@@ -61,15 +82,14 @@ class Estimator:
         experiment.setups[0].check_work(effort * points)
 
     def width(self, n: int) -> float:
-        """Return the expected width of the peak in ln λ, from mean-field finite-size scaling."""
-        factor, exponent = self.scaling
-        return float(min(0.25, factor * n**exponent))
+        """Return the spacing in ln λ of a search's first points, among n people."""
+        return 0.15  # Five such points span what memory does to the theory's guess.
 
     def usual_effort(self, experiment: Experiment, share: float) -> int:
         """Return the least effort a λ. A low precision makes `share` less than 1."""
-        # Runs from one random node are cheap, but few of them say anything.
-        lone = max(2000, 150 * math.sqrt(experiment.n))
-        return math.ceil(share * (lone if experiment.lone else 1600))
+        if experiment.lone:  # Such runs are cheap, but few of them say anything.
+            return math.ceil(share * max(2000, 150 * math.sqrt(experiment.n)))
+        return math.ceil(share * 1600)
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
         """Return the search's effort a λ, near take-off and far above it."""
@@ -79,26 +99,27 @@ class Estimator:
     def simulate(self, work: GroupWork) -> Floats:
         """Return one group's sums, as parts × λ × kinds of sum."""
         points = len(work.lams)
-        which = np.repeat(np.arange(points), work.efforts)
-        runs, seed = seeded_batch(np.array(work.lams)[which], work.rng)
-        count, y = self.observe(work, runs, seed)
-        censored, endemic = runs["status"] == batch.ALIVE, runs["status"] == batch.ENDEMIC
-        cell = (runs["id"] + seed % PARTS) % PARTS * points + which
-        columns = (count, y, y * y, None, censored, endemic, runs["infections"])
-        sums = [np.bincount(cell, column, PARTS * points) for column in columns]
-        return np.stack(sums, axis=1, dtype=np.float64).reshape(PARTS, points, -1)
+        point = np.repeat(np.arange(points), work.efforts)
+        runs, seed = seeded_batch(np.array(work.lams)[point], work.rng)
+        terms = self.observe(work, runs, seed)
+        terms[RUNS] = np.ones(runs.size)
+        terms[CENSORED] = runs["status"] == batch.ALIVE
+        terms[ENDEMIC] = runs["status"] == batch.ENDEMIC
+        terms[INFECTIONS] = runs["infections"]
 
-    def observe(self, work: GroupWork, runs: Records, seed: int) -> tuple[Floats, Floats]:
-        """Finish the runs. Return how many values each contributes, and their sum."""
+        part = (runs["id"] + seed % PARTS) % PARTS
+        sums = np.zeros((PARTS * points, KINDS))
+        for kind, values in terms.items():
+            sums[:, kind] = np.bincount(part * points + point, values, PARTS * points)
+        return sums.reshape(PARTS, points, KINDS)
+
+    def observe(self, work: GroupWork, runs: Records, seed: int) -> dict[int, Floats]:
+        """Finish the runs. Return what each adds to the kinds of sum that the curve needs."""
         raise NotImplementedError
 
     def curve(self, table: Floats) -> Floats:
         """Pool an array of groups × parts × λ × kinds of sum into one value a λ."""
-        return self.observable(table.sum(axis=(0, 1)))
-
-    def doubts(self, setup: Setup, lam: float) -> list[str]:
-        """Return the reasons why this method's mark, at this λ, may be off the threshold."""
-        return []
+        raise NotImplementedError
 
     def censored(self, totals: Floats, experiment: Experiment) -> bool:
         """Whether the runs that were stopped with people still infected spoil the curve."""
@@ -107,12 +128,25 @@ class Estimator:
         return bool((totals[:, CENSORED] > allowed * totals[:, RUNS]).any())
 
 
-class Lifespan(Estimator):
+class PeakEstimator(Estimator):
+    """A curve against λ, which peaks at the threshold."""
+
+    breadth: float  # See `PeakSearch`.
+    scaling = (2.4, -1 / 2)  # The peak's width in ln λ is about 2.4·N^(-1/2).
+
+    def width(self, n: int) -> float:
+        """Return the expected width of the peak in ln λ, from mean-field finite-size scaling."""
+        factor, exponent = self.scaling
+        return float(min(0.25, factor * n**exponent))
+
+
+class Lifespan(PeakEstimator):
     """The mean duration of the SIS runs that die before they reach half the nodes."""
 
-    name, model, axis_label = "lifespan", "SIS", "mean lifespan (steps)"
-    mark = Peak(breadth=1.1)
-    observable = staticmethod(lifespan)
+    name = "lifespan"
+    model = "SIS"
+    axis_label = "mean lifespan (steps)"
+    breadth = 1.1
     crowded_start = 0.25
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
@@ -120,24 +154,35 @@ class Lifespan(Estimator):
         pilot, far_pilot = super().pilots(experiment, effort)
         return pilot, pilot if experiment.lone else far_pilot
 
-    def observe(self, work: GroupWork, runs: Records, seed: int) -> tuple[Floats, Floats]:
-        experiment, above = work.experiment, np.maximum(np.repeat(work.above, work.efforts), 1e-6)
-        early = np.maximum(_EARLY_CUT_OFF / above**2, _EARLIEST_SHARE * experiment.n)
-        early = np.minimum(early + experiment.rules.first_count, runs["cut_off"])
+    def observe(self, work: GroupWork, runs: Records, seed: int) -> dict[int, Floats]:
+        experiment = work.experiment
         unstarted = runs.copy()
-        runs["cut_off"] = early
+        runs["cut_off"] = cut_off = self._early_cut_off(work, runs)
         experiment.run(work.setup, runs, seed)
-        y = runs["lifespan"] * (runs["status"] != batch.ENDEMIC)
-        _, which = np.unique(runs["lam"], return_inverse=True)
-        near = (runs["size"] > early / 2) & (early < experiment.rules.stop_size)
-        bad = (np.bincount(which, y * near) > _NEAR_CUT_OFF * np.bincount(which, y))[which]
-        if bad.any():
+
+        # Where many runs died near their cut-off, others may have been called endemic too soon.
+        _, point = np.unique(runs["lam"], return_inverse=True)
+        lifespans = np.where(runs["status"] == batch.ENDEMIC, 0, runs["lifespan"])
+        near = (runs["size"] > cut_off / 2) & (cut_off < experiment.rules.stop_size)
+        near_total = np.bincount(point, lifespans * near)
+        again = (near_total > _NEAR_CUT_OFF * np.bincount(point, lifespans))[point]
+        if again.any():
             # The same seeds, so that no run is picked by its outcome. The others stop at once.
-            unstarted["cut_off"][~bad] = 1
+            unstarted["cut_off"][~again] = 1
             experiment.run(work.setup, unstarted, seed)
-            runs[bad] = unstarted[bad]
+            runs[again] = unstarted[again]
+
         counted = (runs["status"] != batch.ENDEMIC).astype(np.float64)
-        return counted, runs["lifespan"] * counted
+        return {COUNT: counted, SUM: runs["lifespan"] * counted}
+
+    def _early_cut_off(self, work: GroupWork, runs: Records) -> Floats:
+        """Return the size at which each run is called endemic."""
+        above = np.maximum(np.repeat(work.above, work.efforts), 1e-6)
+        reached = np.maximum(_EARLY_CUT_OFF / above**2, _EARLIEST_SHARE * work.experiment.n)
+        return np.asarray(np.minimum(reached + work.experiment.rules.first_count, runs["cut_off"]))
+
+    def curve(self, table: Floats) -> Floats:
+        return lifespan(table.sum(axis=(0, 1)))
 
     def censored(self, totals: Floats, experiment: Experiment) -> bool:
         # A censored run counts with the lifespan that it had reached.
@@ -147,14 +192,17 @@ class Lifespan(Estimator):
         return bool((longest > 0.05 * totals[:, SUM]).any())
 
 
-class Susceptibility(Estimator):
+class Susceptibility(PeakEstimator):
     """The fluctuations χ of quasi-stationary SIS. Its effort is counted in steps."""
 
-    name, model, axis_label = "susceptibility", "SIS", "susceptibility χ"
-    mark = Peak(breadth=1.3)
+    name = "susceptibility"
+    model = "SIS"
+    axis_label = "susceptibility χ"
+    breadth = 1.3
     version = 3
     needs_chain = True
-    effort_name, effort_range = "steps", (1000, limits.MAX_STEPS)
+    effort_name = "steps"
+    effort_range = (1000, limits.MAX_STEPS)
     unused = ("start", "runs", "max_steps")
     default_fraction = 0.1
 
@@ -176,45 +224,62 @@ class Susceptibility(Estimator):
         return pilot, pilot // 20
 
     def simulate(self, work: GroupWork) -> Floats:
-        experiment, chains, network = work.experiment, work.chains, work.setup.source.network
-        assert network is not None
-        mu, rows = experiment.rules.mu, []
-        for lam, steps, above in zip(work.lams, work.efforts, work.above, strict=True):
+        sums = np.zeros((PARTS, len(work.lams), KINDS))
+        for point, lam in enumerate(work.lams):
+            if lam not in work.chains:
+                sums[0, point, RUNS] = 1
+            blocks = self._advance(work, lam, work.efforts[point], work.above[point])
+            for kind in (COUNT, SUM, SQUARES):
+                sums[:, point, kind] = blocks[:, kind]
+            sums[:, point, INFECTIONS] = blocks[:, SUM] * work.experiment.rules.mu
+            work.experiment.report(1)
+        return sums
+
+    def _advance(self, work: GroupWork, lam: float, steps: int, above: float) -> Floats:
+        """Begin or continue the run at this λ, and return the sums of each part of its steps."""
+        burn_in = 0
+        if lam not in work.chains:
             # Above take-off a run settles sooner, and each of its steps costs more.
-            relaxation = 1 / max(1 / self._relaxation(experiment), above * mu / 3)
+            slowest = self._relaxation(work.experiment)
+            relaxation = 1 / max(1 / slowest, above * work.experiment.rules.mu / 3)
             burn_in = math.ceil(min(max(steps / 5, 2 * relaxation), 5 * relaxation))
-            if new := lam not in chains:
-                chains[lam] = Chain(network, work.setup.rules, lam, work.rng)
-                steps = max(steps, math.ceil(_SHORTEST_CHAIN * relaxation))
-            blocks = chains[lam].advance([burn_in * new, *equal_blocks(max(steps, PARTS), PARTS)])
-            for part, sums in enumerate(blocks[1:, :3]):
-                rows.append([*sums, new and part == 0, 0, 0, sums[SUM] * mu])
-            experiment.report(1)
-        return np.array(rows).reshape(len(work.lams), PARTS, -1).swapaxes(0, 1)
+            steps = max(steps, math.ceil(_SHORTEST_CHAIN * relaxation))
+            network = work.setup.source.network
+            assert network is not None
+            work.chains[lam] = Chain(network, work.setup.rules, lam, work.rng)
+        lengths = [burn_in, *equal_blocks(max(steps, PARTS), PARTS)]
+        return work.chains[lam].advance(lengths)[1:]
 
     def curve(self, table: Floats) -> Floats:
         # χ is the fluctuation on one network, so differences between networks must stay out of it.
         # A short run underestimates it, and the jackknife over the run's parts removes that.
-        whole, parts = table.sum(axis=1, keepdims=True), table.shape[1]
+        whole = table.sum(axis=1, keepdims=True)
+        parts = table.shape[1]
         debiased = parts * susceptibility(whole) - (parts - 1) * susceptibility(whole - table)
         return np.asarray(debiased.mean(axis=(0, 1)))
 
 
-class Variability(Estimator):
+class Variability(PeakEstimator):
     """The standard deviation of the SIR outbreaks' sizes, over their mean."""
 
-    name, model, axis_label = "variability", "SIR", "variability Δ"
-    mark, scaling = Peak(breadth=1.5), (1.4, -1 / 3)
-    observable = staticmethod(variability)
+    name = "variability"
+    model = "SIR"
+    axis_label = "variability Δ"
+    breadth = 1.5
+    scaling = (1.4, -1 / 3)
     crowded_start = 0.5
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
         pilot, _ = super().pilots(experiment, effort)
         return pilot, max(pilot // 16, min(pilot, 64))
 
-    def observe(self, work: GroupWork, runs: Records, seed: int) -> tuple[Floats, Floats]:
+    def observe(self, work: GroupWork, runs: Records, seed: int) -> dict[int, Floats]:
         work.experiment.run(work.setup, runs, seed)
-        return np.ones(runs.size), runs["size"].astype(np.float64)
+        size = runs["size"].astype(np.float64)
+        return {COUNT: np.ones(runs.size), SUM: size, SQUARES: size * size}
+
+    def curve(self, table: Floats) -> Floats:
+        return variability(table.sum(axis=(0, 1)))
 
 
 class Reproduction(Estimator):
@@ -225,13 +290,12 @@ class Reproduction(Estimator):
     Each of them is followed to its recovery.
     """
 
-    name, model, axis_label = "reproduction", "SIR", "reproduction number R"
-    mark, scaling = Crossing(), (0.15, 0)
-    observable = staticmethod(lambda sums: sums[..., SUM] / sums[..., COUNT])
+    name = "reproduction"
+    model = "SIR"
+    axis_label = "reproduction number R"
     unused = ("steps", "fraction")
     first_generation = 3
     early_periods = 12
-    most_offspring_of_hubs = 6  # The paper's activities give 3.
 
     def check(self, **arguments: object) -> int | None:
         start = arguments.get("start")
@@ -240,33 +304,30 @@ class Reproduction(Estimator):
             checks.refuse("start", start, allowed)
         return super().check(**arguments)
 
-    def doubts(self, setup: Setup, lam: float) -> list[str]:
-        # A run then reaches its last parent in the middle of a hub's cases, who are quiet people.
-        rates = np.delete(setup.source.rates(), setup.rules.immune)
-        offspring = lam / setup.rules.mu * float(np.sum(rates**3) / np.sum(rates**2))
-        doubt = (
-            f"Much of the spread is by hubs that each infect about {offspring:.0f} people. That "
-            "can put R = 1 several percent below the threshold, or more; check it with scan."
-        )
-        return [doubt] * (offspring > self.most_offspring_of_hubs)
-
     def usual_effort(self, experiment: Experiment, share: float) -> int:
         return math.ceil(share * 2000)
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
         return min(effort, 1000), 0
 
-    def observe(self, work: GroupWork, runs: Records, seed: int) -> tuple[Floats, Floats]:
+    def observe(self, work: GroupWork, runs: Records, seed: int) -> dict[int, Floats]:
         parents = round(min(max(math.sqrt(work.experiment.n) / 2, 12), 100))
         time = float(math.ceil(self.early_periods / work.setup.rules.removal_rate))
-        rules = {"tree": True, "parents": parents, "parent_time": time}
-        hits = work.experiment.run(work.setup, runs, seed, **rules)
-        hits, n = hits[np.argsort(hits["run"], kind="stable")], work.setup.source.n
-        return count_offspring(hits, runs.size, n, self.first_generation, parents, time)
+        hits = work.experiment.run(
+            work.setup, runs, seed, tree=True, parents=parents, parent_time=time
+        )
+        hits = hits[np.argsort(hits["run"], kind="stable")]
+        n = work.setup.source.n
+        cases, offspring = count_offspring(hits, runs.size, n, self.first_generation, parents, time)
+        return {COUNT: cases, SUM: offspring}
+
+    def curve(self, table: Floats) -> Floats:
+        totals = table.sum(axis=(0, 1))
+        return np.asarray(totals[:, SUM] / totals[:, COUNT])
 
 
 # The first that fits a model and a network is its default.
-ESTIMATORS = {
+ESTIMATORS: dict[str, Estimator] = {
     estimator.name: estimator
     for estimator in (Susceptibility(), Lifespan(), Variability(), Reproduction())
 }
@@ -275,14 +336,19 @@ ESTIMATORS = {
 def estimator_for(model: str, method: str | None, static: bool, plain: bool = True) -> Estimator:
     """`plain` says that the event engine applies, which alone runs a quasi-stationary chain."""
     checks.choice("model", model, ("SIS", "SIR"))
+    has_chain = static and plain
     allowed = [
         name
         for name, estimator in ESTIMATORS.items()
-        if estimator.model == model and ((static and plain) or not estimator.needs_chain)
+        if estimator.model == model and (has_chain or not estimator.needs_chain)
     ]
     if method is not None and method not in allowed:
-        kind = f"on a {'static' if static else 'growing'} network"
-        beyond = "a log, a ContactModel, a Disease, bursts, m > 1, isolation or susceptibility"
-        kind = kind if plain else f"with {beyond}"
-        checks.refuse("method", method, f"{' or '.join(map(repr, allowed))} for {model} {kind}")
+        if plain:
+            where = f"on a {'static' if static else 'growing'} network"
+        else:
+            where = (
+                "with a log, a Town, a ContactModel, a Disease, bursts, m > 1, isolation or "
+                "susceptibility"
+            )
+        checks.refuse("method", method, f"{' or '.join(map(repr, allowed))} for {model} {where}")
     return ESTIMATORS[method or allowed[0]]

@@ -1,6 +1,5 @@
 """Every simulated threshold comes from one function."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,35 +8,31 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engines.batch import Rules
-from ..paper.model import SIR, SIS
-from ..paper.network import Network
 from ..paper.observables import COUNT
 from ..simulation.disease import Model
 from ..simulation.isolation import Isolation
 from ..simulation.log import Moment
 from ..simulation.runs import People
-from ..simulation.setup import setup_of
-from ..simulation.sources import AnyContacts
-from ..support import checks
 from ..support.bursts import Bursts
-from ..support.checks import Floats, Seed, warn
+from ..support.checks import Floats, Seed
 from ..support.durations import Duration
 from ..support.progress import progress_bar
 from ..support.stats import jackknife, standard_error
-from ..support.threads import worker_count
-from .experiment import CENSORED, ENDEMIC, RUNS, Experiment, Sampler
-from .measurement import BEYOND_ONE, NOTHING_LARGE, PEAK, TOO_CENSORED, Measurement, find
-from .methods import Estimator, estimator_for
-from .search import Plan
+from .experiment import Experiment
+from .find import find
+from .measurement import BEYOND_ONE, NOTHING_LARGE, PEAK, TOO_CENSORED, Measurement
+from .methods import CENSORED, ENDEMIC, RUNS
+from .plan import Plan
+from .preparation import Networks, prepared
+from .sampler import Sampler
 from .threshold import Curve, Threshold
 
-_PAPERS_N = 50_000
-_FEWEST_PEOPLE, _SMALL_GROUP, _FEW_PEOPLE = 3, 1000, 10_000
+_SMALL_GROUP = 1000
 _LATE_PEAK = 8  # Widths above take-off, from which a peak is no longer that of the transition.
 
 
 def simulated_threshold(
-    networks: AnyContacts | Sequence[Network],
+    networks: Networks,
     model: str | Model,
     *,
     mu: float | None = None,
@@ -84,8 +79,8 @@ def simulated_threshold(
         mu: With a model's name, the probability of recovery in a step.
         start: As in ``outbreaks``; random by default. The susceptibility takes only ``fraction``,
             and the reproduction number only a random start.
-        fraction: The share of nodes infected at first; 0.1 by default for the susceptibility. For
-            the other peaks, many first cases move the peak, and give a warning.
+        fraction: The share of nodes infected at first; 0.1 by default for the susceptibility. The
+            other peaks move with many first cases, so they refuse more than a few.
         immune: As in ``outbreaks``. For several networks, one list for all or a list for each.
         isolation: As in ``outbreaks``. Every method but the susceptibility takes it.
         susceptibility: Likewise. It is each person's risk, and has nothing to do with that method.
@@ -118,183 +113,108 @@ def simulated_threshold(
         >>> found.status, round(found.lam, 2)  # Without memory, λ = μ/2a.
         ('peak', 0.1)
     """
-    # Every other argument is one of `prepared`, or of the setup behind it.
-    options = {name: value for name, value in locals().items() if name != "progress"}
-    estimator, experiment, plan = prepared(**options)
-    setup, rules, notes = experiment.setups[0], experiment.rules, []
+    estimator, experiment, plan = prepared(
+        networks,
+        model,
+        mu=mu,
+        start=start,
+        fraction=fraction,
+        immune=immune,
+        isolation=isolation,
+        susceptibility=susceptibility,
+        bursts=bursts,
+        repeat=repeat,
+        start_time=start_time,
+        method=method,
+        lams=lams,
+        runs=runs,
+        steps=steps,
+        precision=precision,
+        max_steps=max_steps,
+        max_time=max_time,
+        seed=seed,
+        workers=workers,
+    )
     with progress_bar(None, f"{estimator.name} curve, runs", progress) as bar:
-        experiment.report = bar.update
-        if setup.source.rough_precision:
-            plan = replace(plan, unit=math.exp(experiment.take_off(plan.unit, plan.width)))
-        if rules.first_count > max(1, estimator.crowded_start * experiment.critical_scale):
-            notes.append(
-                f"A start from {rules.first_count:,} of {experiment.n:,} nodes shifts the "
-                f"{estimator.name}'s peak away from the threshold. Start from one node."
-            )
-            warn(notes[0])
-        found, second, whole = find(estimator, experiment, plan)
+        found = find(estimator, replace(experiment, report=bar.update), plan)
 
-    def threshold(of: Measurement) -> Threshold:
-        lam, margin = of.lam_and_margin
-        return Threshold(
-            value=lam / rules.mu,
-            low=max(lam - margin, 0) / rules.mu,
-            high=(lam + margin) / rules.mu,
-            status=of.status,
-            memoryless=experiment.memoryless,
-            model=_compartments(rules),
-            method=estimator.name,
-            mu=rules.mu,
-            networks=len(experiment.setups),
-            curve=_curve(estimator, whole, of.lams),
-            on_log=setup.source.labels is not None,
-        )
-
-    notes += estimator.doubts(setup, found.lam_and_margin[0]) + _doubts(found, plan)
-    notes += [*setup.source.threshold_notes, *setup.notes]
-    other = threshold(second) if second else None
-    return replace(threshold(found), second=other, notes=tuple(notes))
+    setup = experiment.setups[0]
+    notes = (*_notes(found.first, experiment, found.plan), *setup.source.threshold_notes)
+    first = _threshold(found.first, found.whole, experiment)
+    second = _threshold(found.second, found.whole, experiment) if found.second else None
+    return replace(first, second=second, notes=(*notes, *setup.notes))
 
 
-def prepared(
-    networks: AnyContacts | Sequence[Network],
-    model: str | Model,
-    *,
-    mu: float | None,
-    method: str | None,
-    lams: ArrayLike | None,
-    runs: int | None,
-    steps: int | None,
-    precision: float | None,
-    seed: Seed,
-    immune: object = None,
-    workers: int | None = None,
-    **options: Any,
-) -> tuple[Estimator, Experiment, Plan]:
-    """Check the arguments of `simulated_threshold` and the size of its work, and do none of it."""
-    pool, disease = _checked_networks(networks), _disease(model, mu)
-    options["start"] = checks.listed("start", options.get("start"), 0)
-    setups = [
-        setup_of(contacts, disease, immune=own, **options)
-        for contacts, own in zip(pool, _immune_lists(immune, len(pool)), strict=True)
-    ]
-    source, engine, lasting = setups[0].source, setups[0].engine, setups[0].rules.lasting
-    if (people := min(setup.people for setup in setups)) < _FEWEST_PEOPLE:
-        needed = f"{_FEWEST_PEOPLE} or more people who are not immune"
-        raise ValueError(f"a threshold needs {needed}; got {people}")
-    static, plain = not setups[0].has_futures, not engine.keeps_contacts
-    estimator = estimator_for("SIR" if lasting else "SIS", method, static, plain)
-    effort = estimator.check(runs=runs, steps=steps, **options)
-    if (share := estimator.default_fraction) and options.get("fraction") is None:
-        setups = [one.changed(first_count=max(1, round(share * one.people))) for one in setups]
-    experiment = Experiment(setups, checks.generator(seed), worker_count(workers))
-
-    grid = None if lams is None else checked_grid(lams)
-    usual = (0.02 if lasting else 0.01) * max(1, _PAPERS_N / experiment.n) ** (1 / 3)
-    usual = source.rough_precision or usual
-    if precision is not None:
-        precision = checks.number("precision", precision, 1e-4, 1)
-    if effort is None:
-        precision = precision or usual
-        effort = estimator.usual_effort(experiment, min(max((usual / precision) ** 2, 0.25), 1))
-    unit = experiment.rules.mu * experiment.memoryless
-    estimator.check_work(experiment, effort, 5 if grid is None else grid.size)
-    pilot, far_pilot = estimator.pilots(experiment, effort)
-    width, broad = estimator.width(experiment.n), not plain and experiment.n < _FEW_PEOPLE
-    plan = Plan(pilot, far_pilot, effort, precision, unit, width, grid, broad)
-    return estimator, experiment, plan
-
-
-def checked_grid(lams: ArrayLike) -> Floats:
-    grid = np.unique(checks.numbers("lams", lams, 0, 1, open_low=True))
-    if not 5 <= grid.size <= 1000:
-        checks.refuse("lams", lams, "5 to 1,000 different values")
-    return grid
-
-
-def _checked_networks(networks: AnyContacts | Sequence[Network]) -> Sequence[AnyContacts]:
-    if isinstance(networks, AnyContacts):
-        return [networks]
-    pool = list(networks) if np.iterable(networks) else []
-    if not pool or not all(isinstance(network, Network) for network in pool):
-        checks.refuse("networks", networks, "a log, a ContactModel, or one or more Networks")
-    kinds = {(network.n, "static" if network.static else "growing") for network in pool}
-    if len(kinds) > 1:
-        checks.refuse("networks", sorted(kinds), "of one size, and all static or all growing")
-    if len(ms := {network.m for network in pool}) > 1:
-        checks.refuse("networks' m", sorted(ms), "the same for all")
-    return pool
-
-
-def _disease(model: str | Model, mu: Any) -> Model:
-    if not isinstance(model, Model):
-        if not (isinstance(model, str) and model in ("SIS", "SIR")):
-            checks.refuse("model", model, "one of 'SIS', 'SIR', or a Disease")
-        return (SIS if model == "SIS" else SIR)(lam=1, mu=mu)
-    if mu is not None:
-        checks.refuse("mu", mu, "None, since the disease has its own infectious period")
-    return model
+def _threshold(found: Measurement, whole: Sampler, experiment: Experiment) -> Threshold:
+    mu = experiment.rules.mu
+    return Threshold(
+        value=found.lam / mu,
+        low=max(found.lam - found.margin, 0) / mu,
+        high=(found.lam + found.margin) / mu,
+        status=found.status,
+        memoryless=experiment.memoryless,
+        model=_compartments(experiment.rules),
+        method=whole.estimator.name,
+        mu=mu,
+        networks=len(experiment.setups),
+        curve=_curve(whole, found.lams),
+        second=None,
+        notes=(),
+        on_log=experiment.setups[0].source.labels is not None,
+    )
 
 
 def _compartments(rules: Rules) -> str:
-    after = "R" if rules.lasting else "RS" if rules.immunity.scale else "S"
-    return f"S{'E' * (rules.latent.scale > 0)}I{after}"
+    """Return a disease's kind, such as SEIR."""
+    until_infectious = "SEI" if rules.latent.scale > 0 else "SI"
+    if rules.lasting:
+        return until_infectious + "R"
+    return until_infectious + ("RS" if rules.immunity.scale else "S")
 
 
-def _immune_lists(immune: Any, networks: int) -> list[Any]:
-    lists = checks.listed("immune", immune, 0)
-    first = lists[0] if isinstance(lists, list | np.ndarray) and len(lists) else None
-    if isinstance(first, str) or not np.iterable(first):
-        return [lists] * networks
-    if len(lists) != networks:
-        checks.refuse("len(immune)", len(lists), f"one list for each of the {networks} networks")
-    return list(lists)
-
-
-def _doubts(found: Measurement, plan: Plan) -> list[str]:
-    (lam, margin), doubts = found.lam_and_margin, []
+def _notes(found: Measurement, experiment: Experiment, plan: Plan) -> list[str]:
+    """Say why there is no threshold, or what would give a better one."""
+    notes = []
     if found.status == TOO_CENSORED:
-        cure = found.sampler.experiment.setups[0].source.censoring_cure
-        doubts.append(f"Too many runs were still going at the end; {cure}.")
+        cure = experiment.setups[0].source.censoring_cure
+        notes.append(f"Too many runs were still going at the end; {cure}.")
     elif found.status == BEYOND_ONE:
-        doubts.append("The threshold is not reached even if every contact transmits.")
+        notes.append("The threshold is not reached even if every contact transmits.")
     elif found.status == NOTHING_LARGE:
-        doubts.append("Outbreaks only fill small groups here, so this is no epidemic threshold.")
+        notes.append("Outbreaks only fill small groups here, so this is no epidemic threshold.")
     elif found.needs_networks:
-        doubts.append("The networks differ more than their runs do, so more networks would help.")
-    elif plan.margin is not None and margin > plan.margin:
+        notes.append("The networks differ more than their runs do, so more networks would help.")
+    elif found.margin > plan.margin(found.lam):
         cure = "Raise runs or steps" if plan.grid is None else "Give closer lams, or more runs"
-        doubts.append(f"The interval is wider than the precision asked for. {cure}.")
-    take_off = found.sampler.take_off
-    if found.status == PEAK and math.log(lam) > take_off + _LATE_PEAK * plan.width + margin / lam:
-        doubts.append(f"Large outbreaks already occur near lam = {math.exp(take_off):.3g}.")
-    if found.status == PEAK and (n := found.sampler.experiment.n) < _SMALL_GROUP:
-        doubts.append(
-            f"Among {n} people no threshold is sharp. The interval holds for this method alone, "
-            "and another can differ by far more; scan shows how outbreaks grow with lam."
+        notes.append(f"The interval is wider than the precision asked for. {cure}.")
+    if found.status == PEAK and experiment.n < _SMALL_GROUP:
+        notes.append(
+            f"Among {experiment.n} people, outbreaks grow gradually with lam: ts.scan shows how."
         )
-    return doubts
+    return notes
 
 
-def _curve(estimator: Estimator, whole: Sampler, fitted: list[float]) -> Curve:
+def _curve(whole: Sampler, fitted: list[float]) -> Curve:
     lams = sorted(whole.sums)
-    table, totals = whole.table(lams), whole.totals(lams)
+    table = whole.table(lams)
+    totals = whole.totals(lams)
 
     def endemic_share(groups: Floats) -> Floats:
         total = groups.sum(axis=(0, 1))
         return np.asarray(total[:, ENDEMIC] / total[:, RUNS])
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        value, values = jackknife(estimator.curve, table)
-    endemic, endemics = jackknife(endemic_share, table)
+        value, value_without_a_group = jackknife(whole.estimator.curve, table)
+    endemic, endemic_without_a_group = jackknife(endemic_share, table)
+    steps = totals[:, COUNT] if whole.estimator.needs_chain else np.zeros(len(lams))
     return Curve(
         lam=np.array(lams),
         value=value,
-        error=standard_error(values),
+        error=standard_error(value_without_a_group),
         runs=totals[:, RUNS].astype(np.int64),
-        steps=totals[:, COUNT].astype(np.int64) * (estimator.effort_name == "steps"),
+        steps=steps.astype(np.int64),
         censored=totals[:, CENSORED].astype(np.int64),
         fitted=np.isin(lams, fitted),
         endemic=endemic,
-        endemic_error=standard_error(endemics),
+        endemic_error=standard_error(endemic_without_a_group),
     )

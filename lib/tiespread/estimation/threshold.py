@@ -1,8 +1,7 @@
 """A simulated threshold and the curve behind it."""
 
-from dataclasses import dataclass, field
-
-import numpy as np
+import math
+from dataclasses import dataclass
 
 from ..support import checks
 from ..support.checks import Bools, Floats, Ints
@@ -36,12 +35,12 @@ class Curve(checks.ReadOnlyArrays):
     steps: Ints
     censored: Ints
     fitted: Bools
-    endemic: Floats = field(default_factory=lambda: np.zeros(0))
-    endemic_error: Floats = field(default_factory=lambda: np.zeros(0))
+    endemic: Floats
+    endemic_error: Floats
 
     def to_frame(self) -> "DataFrame":
         """Return a row a λ, with these attributes as columns."""
-        return frame({name: values for name, values in vars(self).items() if values.size})
+        return frame(vars(self))
 
     def __repr__(self) -> str:
         return (
@@ -68,6 +67,7 @@ class Threshold:
             ``"no large outbreaks"``.
         memoryless: The memoryless threshold of the same activities, the unit of ``ratio``. On
             a log, that of people who keep their rates of contact r but mix at random: <r>/<r²>.
+            It is NaN on a ``ContactModel`` without ``activities``, which then has no ``ratio``.
         model: ``"SIS"``, ``"SIR"``, or a ``Disease``'s kind, such as ``"SEIR"``.
         method: ``"lifespan"``, ``"susceptibility"``, ``"variability"`` or ``"reproduction"``.
         mu: One over the mean infectious period.
@@ -75,7 +75,7 @@ class Threshold:
         curve: What was simulated.
         second: Another peak of the same curve, if there is one. It may be the higher of the two,
             but outbreaks take off at the first.
-        notes: What limits this result, or casts doubt on it.
+        notes: Why there is no threshold, or what would give a better one.
         on_log: Whether the contacts were a log's, whose times are in seconds.
     """
 
@@ -89,24 +89,24 @@ class Threshold:
     mu: float
     networks: int
     curve: Curve
-    second: "Threshold | None" = None
-    notes: tuple[str, ...] = ()
-    on_log: bool = False
+    second: "Threshold | None"
+    notes: tuple[str, ...]
+    on_log: bool
 
     @property
     def ratio(self) -> float:
         """The threshold in units of the memoryless threshold."""
-        return self.value / self.memoryless
+        return self.value / self._unit()
 
     @property
     def ratio_low(self) -> float:
         """The lower end of the interval, in units of the memoryless threshold."""
-        return self.low / self.memoryless
+        return self.low / self._unit()
 
     @property
     def ratio_high(self) -> float:
         """The upper end, likewise."""
-        return self.high / self.memoryless
+        return self.high / self._unit()
 
     @property
     def lam(self) -> float:
@@ -127,35 +127,54 @@ class Threshold:
         self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
     ) -> "Axes":
         """Draw the curve with 95% bars, and shade the peak's interval. Returns the axes."""
-        ax, curve = axes(ax), self.curve
-        unit = 1 if self.on_log else self.mu * self.memoryless
+        ax = axes(ax)
+        in_ratio = self._has_ratio and not self.on_log
+        unit = self.mu * self.memoryless if in_ratio else 1
         groups = self.networks if self.networks > 1 else GROUPS_OF_ONE_NETWORK
-        y, reach = curve.value, half_width(curve.error, groups)
-        shade = error_bars(ax, curve.lam / unit, y, y - reach, y + reach, label, color=color)
+        x = self.curve.lam / unit
+        y = self.curve.value
+        reach = half_width(self.curve.error, groups)
+        shade = error_bars(ax, x, y, y - reach, y + reach, label, color=color)
         for peak in (self, self.second):
             if peak is not None and peak.status == "peak":
                 ax.axvspan(peak.lam_low / unit, peak.lam_high / unit, color=shade, alpha=0.2, lw=0)
         if self.status != "peak":
             ax.annotate(self.status, (0.03, 0.93), xycoords="axes fraction", color=shade)
-        ax.set(xlabel=r"$\lambda / \lambda_\mathrm{ML}$", ylabel=ESTIMATORS[self.method].axis_label)
-        if self.on_log:
+        ax.set(ylabel=ESTIMATORS[self.method].axis_label)
+        if in_ratio:
+            ax.set(xlabel=r"$\lambda / \lambda_\mathrm{ML}$")
+        else:
             ax.set(xlabel="transmission probability per contact, λ", xscale="log")
         return ax
+
+    @property
+    def _has_ratio(self) -> bool:
+        return not math.isnan(self.memoryless)
+
+    def _unit(self) -> float:
+        if not self._has_ratio:
+            raise ValueError(
+                "a ratio needs the memoryless threshold, which follows from people's activities. "
+                "Pass activities= to the ContactModel, or use lam"
+            )
+        return self.memoryless
 
     def _in_words(self) -> str:
         if self.status != "peak":
             return self.status
-        lam = f"lam = {self.lam:.4g}, 95% interval {self.lam_low:.4g} to {self.lam_high:.4g}"
-        others = f"; lam/mu = {self.value:.4g}, {self.ratio:.3f} of memoryless"
-        return lam if self.on_log else lam + others
+        words = f"lam = {self.lam:.4g}, 95% interval {self.lam_low:.4g} to {self.lam_high:.4g}"
+        if self.on_log:
+            return words
+        words += f"; lam/mu = {self.value:.4g}"
+        if self._has_ratio:
+            words += f", {self.ratio:.3f} of memoryless"
+        return words
 
     def __repr__(self) -> str:
-        censored = self.curve.censored.sum()
-        note = f", {censored:,} runs censored" if censored else ""
-        lines = [f"Threshold({self.model} by {self.method}: {self._in_words()}{note})"]
+        summary = f"{self.model} by {self.method}: {self._in_words()}"
+        if censored := self.curve.censored.sum():
+            summary += f", {censored:,} runs censored"
+        lines = [f"Threshold({summary})"]
         if self.second is not None:
             lines.append(f"A second peak: {self.second._in_words()}.")
-        if self.status == "peak":
-            unit = ", with μ per second" * self.on_log
-            lines.append(f"Use lam, lam_low and lam_high for λ; value, low and high are λ/μ{unit}.")
         return "\n  ".join([*lines, *self.notes])

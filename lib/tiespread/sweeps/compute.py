@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..engines.growth import growth_goal
-from ..estimation.simulated import prepared, simulated_threshold
+from ..estimation.preparation import prepared
+from ..estimation.simulated import simulated_threshold
 from ..estimation.threshold import Threshold
 from ..paper.model import Memory, PowerLaw
 from ..paper.network import Network, grow

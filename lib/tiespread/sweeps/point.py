@@ -6,7 +6,7 @@ from typing import Any
 
 from ..engines.event import ENGINE_VERSION
 from ..estimation.methods import ESTIMATORS, estimator_for
-from ..estimation.simulated import checked_grid
+from ..estimation.preparation import checked_grid
 from ..paper.model import PowerLaw
 from ..support import checks, limits
 from ..support.budgets import check_links

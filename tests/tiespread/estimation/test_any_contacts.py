@@ -27,13 +27,6 @@ def test_m_contacts_divide_the_threshold():
     assert found.memoryless == pytest.approx(1 / (2 * A * 3))
 
 
-def test_r_is_doubted_where_hubs_have_large_broods():
-    for nu, eps, doubted in ((2.4, 0.01, False), (1.1, 0.001, True)):
-        net = ts.grow(ts.PowerLaw(nu=nu, eps=eps).sample(5000, seed=0), ts.Memory(beta=0), steps=0)
-        found = ts.simulated_threshold(net, "SIR", mu=MU, method="reproduction", runs=3000, seed=1)
-        assert ("hubs that each infect" in repr(found)) == doubted
-
-
 def test_immune_people_raise_it_by_their_share():
     lists = [range(0, 8000, 4), range(2000)]
     found = ts.simulated_threshold([mixed()] * 4, "SIR", mu=MU, immune=lists * 2, **QUICK)

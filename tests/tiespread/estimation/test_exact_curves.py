@@ -9,11 +9,11 @@ from scipy import interpolate
 
 import solvable
 import tiespread as ts
-from tiespread.estimation.experiment import PARTS, RUNS, Experiment
+from tiespread.estimation.experiment import Experiment
+from tiespread.estimation.find import find_peaks
 from tiespread.estimation.fit import Sample, fit_peak
-from tiespread.estimation.measurement import find
-from tiespread.estimation.methods import ESTIMATORS, Estimator
-from tiespread.estimation.search import Plan
+from tiespread.estimation.methods import ESTIMATORS, KINDS, PARTS, RUNS, PeakEstimator
+from tiespread.estimation.plan import Plan
 from tiespread.paper.observables import COUNT, SUM
 from tiespread.simulation.setup import setup_of
 
@@ -41,16 +41,18 @@ def solved(name):
     return (lambda x: spline(np.clip(x, -reach, reach))), top
 
 
-class NoisyCurve(Estimator):
+class NoisyCurve(PeakEstimator):
     """An estimator whose runs are a known curve with noise, shifted a little on each network."""
 
     def __init__(self, method, log_curve, noise, shifts):
-        self.mark, self.log_curve, self.noise = ESTIMATORS[method].mark, log_curve, noise
+        self.breadth = ESTIMATORS[method].breadth
+        self.log_curve = log_curve
+        self.noise = noise
         self.shift_of = dict(zip(SETUPS, shifts, strict=True))
 
     def simulate(self, work):
         x = np.log(np.divide(work.lams, UNIT)) - self.shift_of[work.setup]
-        runs, sums = np.array(work.efforts), np.zeros((PARTS, x.size, 7))
+        runs, sums = np.array(work.efforts), np.zeros((PARTS, x.size, KINDS))
         sums[..., COUNT] = sums[..., RUNS] = runs / PARTS
         scatter = work.rng.normal(1, self.noise * np.sqrt(EFFORT * PARTS / runs), sums.shape[:2])
         sums[..., SUM] = np.exp(self.log_curve(x)) * scatter * runs / PARTS
@@ -59,22 +61,24 @@ class NoisyCurve(Estimator):
     curve = ESTIMATORS["lifespan"].curve
 
 
-class KnownTakeOff(Experiment):
-    def take_off(self, guess, width):
-        return math.log(guess) + self.rng.normal(0, width)
+@pytest.fixture(autouse=True)
+def known_take_off(monkeypatch):
+    def take_off(experiment, guess, width):
+        return math.log(guess) + experiment.rng.normal(0, width)
 
-    def grows_large(self, lam):
-        return True
+    monkeypatch.setattr("tiespread.estimation.find.take_off", take_off)
+    monkeypatch.setattr("tiespread.estimation.find.grows_large", lambda *_: True)
 
 
 def search(method, width, log_curve, *, noise, seed, spread=0.0, precision=None):
     """Run the library's search on a curve whose points have this error at the least effort."""
     rng = np.random.default_rng(seed)
     estimator = NoisyCurve(method, log_curve, noise, rng.normal(0, spread, len(SETUPS)))
-    experiment = KnownTakeOff(setups=SETUPS, rng=rng, workers=1)
-    plan = Plan(1000, 1000, EFFORT, precision, UNIT, width, grid=None)
-    found, second, _ = find(estimator, experiment, plan)
-    return [np.divide(one.lam_and_margin, UNIT) for one in (found, second) if one]
+    experiment = Experiment(setups=SETUPS, rng=rng, workers=1)
+    efforts = {"pilot": 1000, "far_pilot": 1000, "effort": EFFORT}
+    plan = Plan(precision=precision, unit=UNIT, guess=UNIT, width=width, **efforts)
+    found = find_peaks(estimator, experiment, plan)
+    return [(one.lam / UNIT, one.margin / UNIT) for one in (found.first, found.second) if one]
 
 
 @pytest.mark.parametrize("name", CURVES)

@@ -64,16 +64,18 @@ def test_a_threshold_comes_in_three_units():
 def test_the_fit_uses_none_of_the_searchs_runs_and_the_curve_has_both_sides(monkeypatch):
     searched, measure = [], measurement.measure
 
-    def noted(estimator, pilot, plan, bracket):
+    def noted(search, pilot, bracket):
         searched.extend(pilot.sums)
         for sums in pilot.sums.values():
             sums[..., 1:3] *= 1000
-        return measure(estimator, pilot, plan, bracket)
+        return measure(search, pilot, bracket)
 
     options = {"mu": 0.015, "runs": 8000, "seed": 1}
     found = ts.simulated_threshold(MEMORYLESS, "SIS", **options)
-    monkeypatch.setattr("tiespread.estimation.measurement.measure", noted)
-    monkeypatch.setattr("tiespread.estimation.search.Peak.second", lambda *_: None)
+    monkeypatch.setattr("tiespread.estimation.find.measure", noted)
+    monkeypatch.setattr(
+        "tiespread.estimation.peak_search.PeakSearch.second_bracket", lambda *_: None
+    )
     assert ts.simulated_threshold(MEMORYLESS, "SIS", **options).value == found.value
     curve = found.curve
     assert searched and curve.lam[0] < 0.7 * found.lam and curve.lam[-1] > 1.25 * found.lam
@@ -118,10 +120,10 @@ def test_networks_that_differ_are_named_as_the_limit():
 
 
 @pytest.mark.parametrize("model", ["SIS", "SIR"])
-def test_a_start_from_many_nodes_warns(model):
-    with pytest.warns(UserWarning, match="200 of 2,000 nodes shifts"):
-        found = ts.simulated_threshold(MEMORYLESS, model, mu=0.015, fraction=0.1, runs=64, seed=1)
-    assert "shifts" in found.notes[0]
+def test_a_start_from_many_nodes_is_refused(model):
+    for many in ({"fraction": 0.1}, {"start": range(200)}):
+        with pytest.raises(ValueError, match=r"200 of 2,000 people moves .* Leave out start"):
+            ts.simulated_threshold(MEMORYLESS, model, mu=0.015, **many)
 
 
 def test_workers_do_not_change_the_result_and_each_network_starts_at_its_own_hub():
