@@ -9,7 +9,7 @@ import numpy as np
 from ..support.threads import stoppable
 from .crossing_search import CrossingSearch
 from .experiment import Experiment
-from .measurement import NOTHING_LARGE, PEAK, Measurement, measure
+from .measurement import LATE_PEAK, NOTHING_LARGE, PEAK, Measurement, measure
 from .methods import Estimator, GroupWork, PeakEstimator
 from .peak_search import PeakSearch
 from .plan import Plan, lams_at
@@ -18,6 +18,7 @@ from .trials import grows_large, take_off
 
 _WIDE_LADDER = 0.4 * np.arange(-2, 5)  # In ln λ.
 _RUNS_A_RUNG = 400
+_LATE = 8  # Widths above take-off, from which a peak is no longer that of the transition.
 
 
 class Findings(NamedTuple):
@@ -48,6 +49,8 @@ def find_peaks(estimator: PeakEstimator, experiment: Experiment, plan: Plan) -> 
     search = PeakSearch(plan, estimator.breadth)
     first = measure(search, pilot, search.first_bracket(pilot))
     first = _if_outbreaks_grow(first, experiment)
+    if math.log(first.lam) - first.margin / first.lam > pilot.take_off + _LATE * plan.width:
+        first = replace(first, status=LATE_PEAK)
     whole = pilot.joined(first.sampler)
 
     bracket = search.second_bracket(whole, first.lams) if first.status == PEAK else None

@@ -17,6 +17,7 @@ _NOISE_GROUPS = 21
 _PEAK_BIAS = 0.3
 # ln R bends by at most 1/4 against ln λ, so a line misses by less than this times (half-span)².
 _LINE_BIAS = 0.1
+_BEYOND_DOUBT = 3  # Standard errors.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +64,7 @@ class Fit:
         contrasts: How much ln(curve) differs between the threshold and the two ends, in the
             expected direction.
         contrast_errors: Their standard errors on these very networks.
+        outside: Whether the threshold lies beyond an end of the bracket, beyond doubt.
     """
 
     x: float
@@ -74,6 +76,7 @@ class Fit:
     bias: float
     contrasts: Floats
     contrast_errors: Floats
+    outside: bool
 
     @property
     def lam(self) -> float:
@@ -102,7 +105,7 @@ class Fit:
     @property
     def sloping(self) -> bool:
         """Whether at least one end differs beyond doubt."""
-        return bool((self.contrasts > 3 * self.contrast_errors).any())
+        return bool((self.contrasts > _BEYOND_DOUBT * self.contrast_errors).any())
 
 
 def _scaled(x: Floats) -> tuple[Floats, float, float]:
@@ -140,6 +143,9 @@ def fit_peak(sample: Sample, broad: bool = False) -> Fit:
     slope = np.array([0, 1, 2 * place, 3 * place**2]) @ to_coefficients
     curvature = max(abs(2 * coefficients[0, 2] + 6 * coefficients[0, 3] * place), 1e-12)
     moves = slope / curvature * half_range / (1 if broad else top)
+    # A curve that is still rising at an end has its top beyond it. A flat one may have it anywhere.
+    rise = -place * (slope @ inverse[0])
+    rise_error = np.linalg.norm(slope * inverse[0] * sample.noise)
     ends = [0, -1]
     drops = np.log(fitted[ends] / fitted[best])
     relative_powers = powers / fitted[:, None]
@@ -154,6 +160,7 @@ def fit_peak(sample: Sample, broad: bool = False) -> Fit:
         bias=half_span * min(_PEAK_BIAS * float(drops.mean()), 0.5),
         contrasts=drops,
         contrast_errors=np.linalg.norm(drop_weights * inverse[0] * sample.noise, axis=1),
+        outside=bool(abs(place) == 1 and rise > _BEYOND_DOUBT * rise_error),
     )
 
 
@@ -166,6 +173,8 @@ def fit_crossing(sample: Sample) -> Fit:
     place = float(np.clip(-level / slope, -1, 1))
     # The crossing moves by the change in the line's height there, over its slope.
     moves = np.array([1, place]) @ to_coefficients * half_span / slope
+    left_to_go = -place * (level + slope * place)
+    height_error = np.linalg.norm(np.array([1, place]) @ to_coefficients * sample.noise)
     reach = np.array([1 + place, 1 - place])
     return Fit(
         x=middle + half_span * place,
@@ -177,4 +186,5 @@ def fit_crossing(sample: Sample) -> Fit:
         bias=_LINE_BIAS * half_span**3 / slope,
         contrasts=reach * slope,
         contrast_errors=reach * np.linalg.norm(to_coefficients[1] * sample.noise),
+        outside=bool(left_to_go > _BEYOND_DOUBT * height_error),
     )

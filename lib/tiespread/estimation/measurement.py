@@ -22,6 +22,7 @@ BEYOND_ONE = "beyond lambda = 1"
 NO_CLEAR_PEAK = "no clear peak"
 TOO_CENSORED = "too many censored"
 NOTHING_LARGE = "no large outbreaks"
+LATE_PEAK = "late peak"
 
 _ATTEMPTS = 4
 _MOST_AT_ONCE = 3  # The factor by which a measurement is extended at a time.
@@ -104,7 +105,7 @@ def _status(sampler: Sampler, fit: Fit | None) -> str:
         return TOO_CENSORED
     if fit is not None and fit.clear:
         return PEAK
-    if fit is not None and abs(fit.place) == 1 and fit.sloping:
+    if fit is not None and fit.outside:
         return BEYOND_ONE if fit.place == 1 and lams[-1] == 1 else AT_EDGE
     return NO_CLEAR_PEAK
 

@@ -18,8 +18,11 @@ from .experiment import Experiment, seeded_batch
 # their networks.
 PARTS = 8
 # The kinds of sum that a part keeps, after the observable's COUNT, SUM and SQUARES.
-RUNS, CENSORED, ENDEMIC, INFECTIONS = range(3, 7)
-KINDS = 7
+RUNS, CENSORED, ENDEMIC, INFECTIONS, CENSORED_INFECTIONS = range(3, 8)
+KINDS = 8
+
+# A curve can bear censored runs that hold up to this share of all cases, or of all lifespan.
+_MOST_CENSORED = 0.05
 
 # At a distance x in ln λ above take-off, an SIS run that has passed some 20/x² nodes hardly ever
 # dies. So it is called endemic at this many over x², but not before this share of the nodes.
@@ -106,6 +109,7 @@ class Estimator:
         terms[CENSORED] = runs["status"] == batch.ALIVE
         terms[ENDEMIC] = runs["status"] == batch.ENDEMIC
         terms[INFECTIONS] = runs["infections"]
+        terms[CENSORED_INFECTIONS] = runs["infections"] * terms[CENSORED]
 
         part = (runs["id"] + seed % PARTS) % PARTS
         sums = np.zeros((PARTS * points, KINDS))
@@ -123,9 +127,11 @@ class Estimator:
 
     def censored(self, totals: Floats, experiment: Experiment) -> bool:
         """Whether the runs that were stopped with people still infected spoil the curve."""
+        if not experiment.plays_once:
+            return bool(totals[:, CENSORED].any())
         # Some runs are bound to outlive a log that plays once: they start just before its end.
-        allowed = 0.01 if experiment.plays_once else 0.0
-        return bool((totals[:, CENSORED] > allowed * totals[:, RUNS]).any())
+        # They are the large ones, so it is their cases that count, and not their number.
+        return bool((totals[:, CENSORED_INFECTIONS] > _MOST_CENSORED * totals[:, INFECTIONS]).any())
 
 
 class PeakEstimator(Estimator):
@@ -189,7 +195,7 @@ class Lifespan(PeakEstimator):
         if experiment.plays_once:
             return super().censored(totals, experiment)
         longest = totals[:, CENSORED] * experiment.rules.max_time
-        return bool((longest > 0.05 * totals[:, SUM]).any())
+        return bool((longest > _MOST_CENSORED * totals[:, SUM]).any())
 
 
 class Susceptibility(PeakEstimator):

@@ -1,5 +1,6 @@
 """Every simulated threshold comes from one function."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -20,7 +21,7 @@ from ..support.progress import progress_bar
 from ..support.stats import jackknife, standard_error
 from .experiment import Experiment
 from .find import find
-from .measurement import BEYOND_ONE, NOTHING_LARGE, PEAK, TOO_CENSORED, Measurement
+from .measurement import BEYOND_ONE, LATE_PEAK, NOTHING_LARGE, PEAK, TOO_CENSORED, Measurement
 from .methods import CENSORED, ENDEMIC, RUNS
 from .plan import Plan
 from .preparation import Networks, prepared
@@ -28,7 +29,6 @@ from .sampler import Sampler
 from .threshold import Curve, Threshold
 
 _SMALL_GROUP = 1000
-_LATE_PEAK = 8  # Widths above take-off, from which a peak is no longer that of the transition.
 
 
 def simulated_threshold(
@@ -85,8 +85,8 @@ def simulated_threshold(
         isolation: As in ``outbreaks``. Every method but the susceptibility takes it.
         susceptibility: Likewise. It is each person's risk, and has nothing to do with that method.
         bursts: As in ``outbreaks``.
-        repeat: As in ``outbreaks``. A log that plays once gives a threshold only if at most 1% of
-            the runs outlive it.
+        repeat: As in ``outbreaks``. A log that plays once gives a threshold only if the runs that
+            outlive it hold at most 5% of the cases.
         start_time: As in ``outbreaks``.
         method: For SIS, ``"lifespan"`` (the default on growing networks) or ``"susceptibility"``
             (on static ones). For SIR, ``"variability"`` (the default) or ``"reproduction"``.
@@ -182,6 +182,11 @@ def _notes(found: Measurement, experiment: Experiment, plan: Plan) -> list[str]:
         notes.append("The threshold is not reached even if every contact transmits.")
     elif found.status == NOTHING_LARGE:
         notes.append("Outbreaks only fill small groups here, so this is no epidemic threshold.")
+    elif found.status == LATE_PEAK:
+        notes.append(
+            f"Large outbreaks already occur near lam = {math.exp(found.sampler.take_off):.3g}, far "
+            "below the curve's peak. ts.scan shows how they grow with lam."
+        )
     elif found.needs_networks:
         notes.append("The networks differ more than their runs do, so more networks would help.")
     elif found.margin > plan.margin(found.lam):

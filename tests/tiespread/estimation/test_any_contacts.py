@@ -6,6 +6,15 @@ from scipy import stats
 
 import tiespread as ts
 from tiespread.estimation.fit import Sample, fit_peak
+from tiespread.estimation.methods import (
+    CENSORED,
+    CENSORED_INFECTIONS,
+    ESTIMATORS,
+    INFECTIONS,
+    KINDS,
+    RUNS,
+)
+from tiespread.estimation.preparation import prepared
 
 A, MU = 0.01, 0.01
 QUICK = {"method": "reproduction", "seed": 1, "precision": 0.02}
@@ -129,3 +138,34 @@ def test_a_broad_peak_that_is_even_in_ln_lam_is_placed_without_bias():
     y = -np.log1p(x**2 / 2)
     sample = Sample(x=x, y=y, leave_one_out=np.array([y]), noise=np.ones(5), effort=np.ones(5))
     assert abs(fit_peak(sample, broad=True).x) < 0.001 < 0.01 < abs(fit_peak(sample).x)
+
+
+@pytest.mark.parametrize(("top", "outside"), [(0.8, 0), (1.6, 200)])
+def test_a_peak_is_beyond_the_bracket_only_if_the_curve_still_rises_at_its_end(top, outside):
+    # A peak just inside has a steep side, and a flat one that noise can tilt upwards.
+    x, rng, ones = np.log(np.geomspace(0.3, 1, 5)), np.random.default_rng(1), np.ones(5)
+    fits = []
+    for _ in range(200):
+        y = -np.log1p((x - np.log(top)) ** 2 / 3) + rng.normal(0, 0.02 if top < 1 else 0.005, 5)
+        noise = ones * (0.02 if top < 1 else 0.005)
+        sample = Sample(x=x, y=y, leave_one_out=np.array([y]), noise=noise, effort=ones)
+        fits.append(fit_peak(sample, broad=True))
+    assert sum(fit.place == 1 and fit.sloping for fit in fits) > 10
+    assert sum(fit.outside for fit in fits) == outside
+
+
+def test_a_log_that_plays_once_must_hold_the_large_outbreaks(log):
+    # Only 5 runs of 1,000 outlive the log, but they are the large ones.
+    totals = np.zeros((1, KINDS))
+    totals[0, [RUNS, CENSORED, INFECTIONS]] = 1000, 5, 10_000
+    _, experiment, _ = prepared(log, FLU)
+    for cases, spoilt in ((400, False), (600, True)):
+        totals[0, CENSORED_INFECTIONS] = cases
+        assert ESTIMATORS["variability"].censored(totals, experiment) == spoilt
+
+
+def test_a_peak_far_above_take_off_is_no_threshold(monkeypatch):
+    monkeypatch.setattr("tiespread.estimation.find.take_off", lambda *_: np.log(0.5) - 0.35)
+    found = ts.simulated_threshold(mixed(), "SIS", mu=MU, runs=4000, seed=1)
+    assert found.status == "late peak" and np.isnan(found.lam)
+    assert "already occur near lam = 0.352" in repr(found)
