@@ -174,3 +174,10 @@ def test_figure_needs_its_words(missing):
 def test_points_span_their_95_percent_interval(interval):
     _, _, (bars,) = tb.points(tb.figure()[1], [1], [5], **interval)
     assert bars.get_segments()[0][:, 1] == pytest.approx([4.02, 5.98], abs=1e-3)
+
+
+def test_a_label_is_no_formula_in_the_numbers(shown):
+    fig, ax = tb.figure()
+    ax.plot([1], [-2], label="=1+1")
+    tb.show(fig, **WORDS)
+    assert numbers(soup(shown[0]))[["series", "y"]].to_numpy().tolist() == [["'=1+1", -2]]

@@ -44,8 +44,15 @@ def plotted(fig: Figure) -> pd.DataFrame:
 def csv(rows: pd.DataFrame) -> bytes:
     """Return the filled columns, with a mark that tells spreadsheets to expect Greek letters."""
     filled = (rows.notna() & rows.ne("")).any()
-    text = rows.loc[:, filled].to_csv(index=False, float_format="%.7g")
+    text = rows.loc[:, filled].map(_no_formula).to_csv(index=False, float_format="%.7g")
     return text.encode("utf-8-sig")
+
+
+def _no_formula(cell: Any) -> Any:
+    """A label may be a reader's own text. An apostrophe keeps a spreadsheet from running it."""
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell
 
 
 def _series(ax: Axes) -> Iterator[tuple[str, Columns]]:
