@@ -8,7 +8,6 @@ import inspect
 import re
 import types
 import typing
-from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -20,20 +19,26 @@ from sphinx.util.nodes import make_refnode
 import tiespread
 
 PAGE = "book/api"
-_PLACE = re.compile(r"<!-- public-names: (.*?) -->")
+PLACE = re.compile(r"<!-- public-names: (.*?) -->")
 _NAME = re.compile(r"(ts\.)?(\w+(?:\.\w+)?)(?:\(.*\))?", re.DOTALL)
 
 
+def names_in(place: str) -> list[str]:
+    """Return the public names that are defined in any of these modules, or below them."""
+    modules = tuple(f"tiespread.{module}." for module in place.split())
+    return [
+        name
+        for name in tiespread.__all__
+        if f"{getattr(tiespread, name).__module__}.".startswith(modules)
+    ]
+
+
 def _entries(place: re.Match[str]) -> str:
-    public = {name: getattr(tiespread, name) for name in tiespread.__all__}
-    parts = tuple(place[1].split())
-    stub = Path(tiespread.__file__).with_suffix(".pyi").read_text(encoding="utf-8")
-    homes = {name: home for home, name in re.findall(r"from \.(\S+) import (\w+)", stub)}
-    names = [name for name in public if homes[name].startswith(parts)]
+    names = names_in(place[1])
     lines = [".. currentmodule:: tiespread", "", ".. autosummary::", "   :nosignatures:", ""]
     lines += [f"   {name}" for name in names]
     for name in names:
-        if isinstance(public[name], type):
+        if isinstance(getattr(tiespread, name), type):
             lines += ["", f".. autoclass:: {name}", "   :members:"]
         else:
             lines += ["", f".. autofunction:: {name}"]
@@ -42,7 +47,7 @@ def _entries(place: re.Match[str]) -> str:
 
 def _fill_page(_app: Sphinx, page: str, source: list[str]) -> None:
     if page == PAGE:
-        source[0] = _PLACE.sub(_entries, source[0])
+        source[0] = PLACE.sub(_entries, source[0])
 
 
 def _type_name(kind: Any) -> str:
