@@ -1,5 +1,6 @@
 """Small logs and diseases, on which plain sweeps are quick."""
 
+import dataclasses
 import math
 
 import numba
@@ -8,6 +9,7 @@ import numpy as np
 import tiespread as ts
 
 N, LENGTH = 9, 12
+LENGTHS = {"latent", "infectious", "immunity", "duration", "delay", "lookback", "tracing_delay"}
 
 
 def log_with(rows):
@@ -18,6 +20,16 @@ def log_with(rows):
     target = (source + rng.integers(N - 1 if rows < 100 else 2, size=rows)) % (N - 1)
     time[:2] = 0, LENGTH
     return ts.ContactLog(time=time + 1000, source=source, target=target, labels=tuple("abcdefghi"))
+
+
+def in_seconds(given):
+    """Give a length, or all those of a disease or a plan, the unit that a log needs."""
+    if isinstance(given, ts.Period):
+        return ts.Period(in_seconds(given.mean), given.shape)
+    if isinstance(given, ts.Disease | ts.Isolation):
+        names = LENGTHS & vars(given).keys()
+        return dataclasses.replace(given, **{name: in_seconds(vars(given)[name]) for name in names})
+    return given if given == math.inf else f"{given} s"
 
 
 @numba.njit

@@ -22,12 +22,12 @@ DAY = 86_400
         ("an hour", 3600),
         ("days", DAY),
         ("250 ms", 0.25),
-        ("1,000 s", 1000),
+        ("1,000,000 s", 1e6),
         ("P3D", 3 * DAY),
         ("P1M", 365.25 * DAY / 12),
         ("PT1M", 60),
         ("P1Y1WT1H30M", 372.25 * DAY + 5400),
-        ("5m", 300),
+        ("1h 5m", 3900),
         ("1 day + 2 h", 26 * 3600),
         ("10 000 s", 10_000),
         ("3 days 00:00:00.5", 3 * DAY + 0.5),
@@ -43,8 +43,8 @@ def test_what_people_type(duration, expected):
 
 
 SUMS = ["3+2 days", "3*2 days", "2x3 days", "1/2 day", "3-5 days", "3 to 5 days"]
-MONTHS = ["3 M", "3M ", "1Y6M", "1y 6m"]
-NUMBERS = ["3", "1,5 days", "0,500 days", "1 5 days", "1.5.2 days", "-1 day", -1]
+MONTHS = ["3 M", "3M ", "1Y6M", "1y 6m", "6m", "6 m", "6m 3d"]
+NUMBERS = ["3", "1,500 days", "1,5 days", "0,500 days", "1 5 days", "1.5.2 days", "-1 day", -1]
 
 
 @pytest.mark.parametrize("duration", [*SUMS, *NUMBERS, *MONTHS, "P", "12:30", "soon", "", None])

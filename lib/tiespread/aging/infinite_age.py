@@ -51,7 +51,8 @@ def abmf_threshold(
     if immune is not None:
         if isinstance(activities, PowerLaw):
             checks.refuse("immune", immune, "None for a PowerLaw; give an array of activities")
-        averaging = averaging * checks.susceptible(checks.nodes("immune", immune, a.size), a.size)
+        protected = checks.nodes("immune", checks.immune_list(immune), a.size)
+        averaging = averaging * checks.susceptible(protected, a.size)
     matrix = averaging @ mixing.exposure
     if bursts is not None:
         # A case infected in a contact that it started (the first two columns) is in a burst, and

@@ -75,7 +75,7 @@ def finite_age_threshold(
     if model == "SIS" and not aging:
         checks.refuse("aging", aging, "True for SIS")
     mu = checks.number("mu", mu, limits.MIN_MU, 1)
-    nodes = checks.nodes("immune", () if immune is None else immune, net.n)
+    nodes = checks.nodes("immune", checks.immune_list(immune), net.n)
     others = checks.susceptible(nodes, net.n)
     classes = classes_of(net, others)
     if model == "SIS":

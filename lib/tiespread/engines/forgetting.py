@@ -59,7 +59,7 @@ def forgetting_model(a: ArrayLike, memory: Memory, *, tie_lifetime: float) -> Co
             step, count = _steps(rules, circles, step, rng, out)
             if step > 0:
                 time, source, target, new = out[:, np.searchsorted(out[0, :count], 1) : count]
-                yield time, order[source], order[target], new
+                yield time, order[source], order[target], new != 0
 
     return ContactModel(n, contacts)
 

@@ -119,7 +119,7 @@ def _checked_networks(networks: Networks) -> Sequence[AnyContacts]:
 
 def _immune_lists(immune: Any, networks: int) -> list[Any]:
     """Return a list for each network, given one for all or one for each."""
-    lists = checks.listed("immune", immune, 0)
+    lists = checks.listed("immune", checks.immune_list(immune), 0)
     first = lists[0] if isinstance(lists, list | np.ndarray) and len(lists) else None
     if isinstance(first, str) or not np.iterable(first):
         return [lists] * networks
@@ -150,7 +150,8 @@ def _plan(
         precision = precision or usual
         share = min(max((usual / precision) ** 2, 0.25), 1)
         effort = estimator.usual_effort(experiment, share)
-    guess = experiment.rules.mu * experiment.memoryless
+    rough = [setup.source.rough_threshold() for setup in experiment.setups]
+    guess = experiment.rules.mu * float(np.mean(rough))
     estimator.check_work(experiment, effort, BRACKET.size if grid is None else grid.size)
     pilot, far_pilot = estimator.pilots(experiment, effort)
     beyond_the_paper = experiment.setups[0].engine.keeps_contacts

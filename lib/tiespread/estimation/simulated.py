@@ -139,7 +139,7 @@ def simulated_threshold(
         found = find(estimator, replace(experiment, report=bar.update), plan)
 
     setup = experiment.setups[0]
-    notes = (*_notes(found.first, experiment, found.plan), *setup.source.threshold_notes)
+    notes = tuple(_notes(found.first, experiment, found.plan))
     first = _threshold(found.first, found.whole, experiment)
     second = _threshold(found.second, found.whole, experiment) if found.second else None
     return replace(first, second=second, notes=(*notes, *setup.notes))
@@ -177,7 +177,7 @@ def _notes(found: Measurement, experiment: Experiment, plan: Plan) -> list[str]:
     notes = []
     if found.status == TOO_CENSORED:
         cure = experiment.setups[0].source.censoring_cure
-        notes.append(f"Too many runs were still going at the end; {cure}.")
+        notes.append(f"Too many runs were still going at the end. {cure}")
     elif found.status == BEYOND_ONE:
         notes.append("The threshold is not reached even if every contact transmits.")
     elif found.status == NOTHING_LARGE:

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from ..paper.abmf import memoryless_threshold
 from ..paper.model import SIR
-from ..simulation.cycles import checked_cycle, cuts_short, cycle_notes
+from ..simulation.cycles import cycle_notes, cycle_of
 from ..simulation.disease import Disease
 from ..simulation.log import ContactLog
 from ..simulation.scans import scan
 from ..support import checks
-from ..support.checks import Seed, warn
+from ..support.checks import Seed
 from ..support.durations import Duration, in_words
 from ..support.output import Axes, axes, error_bars
 from .fitting.fit import MemoryFit, fitted_meetings
@@ -124,10 +124,8 @@ def replay_outbreaks(
         name: ContactLog(time=time, source=record.ends[0], target=record.ends[1], labels=("",) * n)
         for name, time in (("recorded", record.time), ("shuffled", rng.permutation(record.time)))
     }
-    cycle = checked_cycle(logs["recorded"], cycle)
+    cycle = cycle_of(logs["recorded"], cycle)
     doubts = cycle_notes(logs["recorded"], cycle)
-    if cuts_short(cycle):
-        warn(" ".join(doubts))
     # The model spreads the same contacts over the same cycle.
     active = period * record.duration / cycle
     net, mu = fitted_network(fit, fit.contact_rates * fit.duration, fit.memory, active, 0.02)

@@ -14,7 +14,7 @@ from ..paper.model import Memory
 from ..paper.network import Network
 from ..support import checks
 from ..support.checks import Floats, Seed
-from ..support.durations import Duration, in_words, seconds, unit_doubts
+from ..support.durations import Duration, check_has_unit, in_words, seconds
 from ..support.progress import progress_bar
 from ..support.stats import half_width
 from .fitting.fit import STRETCHES, MemoryFit, doubts_of, fitted_meetings, resampled_fits
@@ -149,7 +149,7 @@ def period_of(fit: MemoryFit, infectious_period: Duration) -> float:
     if not 1e-9 <= period / fit.duration <= 100:
         allowed = f"from 1e-9 to 100 times the log's length, {in_words(fit.duration)}"
         checks.refuse("infectious_period", infectious_period, allowed)
-    unit_doubts("infectious_period", infectious_period, fit.duration)
+    check_has_unit("infectious_period", infectious_period)
     return period
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..engines.batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, curve_points
 from ..support import checks
-from ..support.checks import Bools, Floats, Ints, Records
+from ..support.checks import Floats, Ints, Records
 from .disease import Model
 from .isolation import Isolation
 from .results import Outbreaks
@@ -17,89 +17,86 @@ from .tree import transmission_tree
 
 
 class Collector:
-    """Takes the results out of each finished batch, whose table of runs can then be dropped."""
+    """Takes the results out of each finished batch, whose table of runs can then be dropped.
+
+    Fresh memory can cost more than a short run. So the columns share one block, and each run's
+    start takes the place of its used seed.
+    """
 
     def __init__(self, setup: Setup, seeds: NDArray[np.uint64]) -> None:
-        self._setup, runs = setup, seeds.size
+        self._setup = setup
         self._clock = np.int64 if setup.source.whole_steps else np.float64
         kinds: dict[str, type] = {"lifespan": self._clock, "size": np.int64}
-        kinds |= {} if setup.rules.lasting else {"infections": np.int64}
-        kinds |= {"time_apart": np.float64} if setup.modifiers else {}
-        kinds |= {"first_case": np.int32, "status": np.int8}
-        # Fresh memory can cost more than a short run. So the columns share one block, and each
-        # run's start takes the place of its used seed.
-        block = np.empty((), np.dtype([(*column, (runs,)) for column in kinds.items()], align=True))
-        self._copied: dict[str, Any] = {name: block[name] for name in kinds}
-        self._began = seeds.view(np.float64)
+        if not setup.rules.lasting:
+            kinds["infections"] = np.int64
+        if setup.modifiers:
+            kinds["time_apart"] = np.float64
+        kinds["first_case"] = np.int32
+        kinds["status"] = np.int8
+        layout = [(name, kind, seeds.shape) for name, kind in kinds.items()]
+        block = np.empty((), np.dtype(layout, align=True))
+        self._columns: dict[str, Any] = {name: block[name] for name in kinds}
+        self._start_time = seeds.view(np.float64)
 
     def take(self, runs: Records, place: slice) -> None:
-        for name, column in self._copied.items():
+        for name, column in self._columns.items():
             column[place] = runs[name]
-        np.add(runs["began"], self._setup.source.origin, out=self._began[place])
+        np.add(runs["began"], self._setup.source.origin, out=self._start_time[place])
 
     def outbreaks(
         self, model: Model, plan: Isolation | None, future: Ints, records: Records, rng: Generator
     ) -> Outbreaks:
-        source, rules = self._setup.source, self._setup.rules
-        self._status = self._copied.pop("status")
-        labels, lifespan = source.labels, self._copied["lifespan"]
-        arrays = {"infections": self._copied["size"], "future": future, "start_time": self._began}
-        arrays |= {"endemic": self._status == ENDEMIC, "censored": self._status == ALIVE}
-        arrays |= {"time_apart": np.broadcast_to(0.0, future.size)}
-        curves = None
-        if rules.prevalence:
-            points = curve_points(lifespan, self._status == EXTINCT, rules.step)
-            curves = _prevalence(records, points, rules.first_count, source.n)
+        source = self._setup.source
+        rules = self._setup.rules
+        # Frozen arrays are taken over as they are, and others would be copied.
+        columns = {name: checks.frozen(column) for name, column in self._columns.items()}
+        tree = transmission_tree(records, rng, self._clock, source.labels) if rules.tree else None
         return Outbreaks(
-            **{name: checks.frozen(array) for name, array in (arrays | self._copied).items()},
             model=model,
-            isolation=plan,
-            max_steps=rules.max_time if labels else int(rules.max_time),
-            prevalence=curves,
-            tree=transmission_tree(records, rng, self._clock, labels) if rules.tree else None,
+            lifespan=columns["lifespan"],
+            size=columns["size"],
+            infections=columns.get("infections", columns["size"]),
+            endemic=checks.frozen(columns["status"] == ENDEMIC),
+            censored=checks.frozen(columns["status"] == ALIVE),
+            future=checks.frozen(future),
+            max_steps=rules.max_time if source.labels else int(rules.max_time),
+            prevalence=self._prevalence(records) if rules.prevalence else None,
+            tree=tree,
             step=rules.step,
+            first_case=columns["first_case"],
             first_count=rules.first_count,
-            labels=labels,
+            start_time=checks.frozen(self._start_time),
+            labels=source.labels,
+            time_apart=columns.get("time_apart", np.broadcast_to(0.0, future.size)),
+            isolation=plan,
             first_cases=self._first_cases(records),
             n=source.n,
             people=self._setup.people,
-            notes=(*self._stopped(arrays["censored"], lifespan), *self._setup.notes),
+            notes=self._setup.notes,
         )
 
     def _first_cases(self, records: Records) -> Any:
-        rules, runs = self._setup.rules, self._status.size
+        rules = self._setup.rules
+        runs = self._start_time.size
         if rules.first_cases:
             firsts = records[records["kind"] == FIRST_CASE]
             return firsts["target"][np.argsort(firsts["run"], kind="stable")].reshape(runs, -1)
         if rules.first_count == 1:
-            return checks.frozen(self._copied["first_case"][:, None])
-        shape = (runs, rules.first_count)
-        return np.broadcast_to(rules.first_nodes, shape) if rules.first_nodes.size else None
+            return self._columns["first_case"][:, None]
+        if rules.first_nodes.size:
+            return np.broadcast_to(rules.first_nodes, (runs, rules.first_count))
+        return None
 
-    def _stopped(self, censored: Bools, lifespan: Floats) -> list[str]:
-        """Say which runs were stopped with people still infected."""
+    def _prevalence(self, records: Records) -> tuple[Floats, ...]:
+        """Lay all runs' curves end to end, and fill in the points between the recorded changes."""
         rules = self._setup.rules
-        outlived = np.count_nonzero(censored & (lifespan < rules.max_time * (1 - 1e-6)))
-        endemic = 0 if rules.lasting else np.count_nonzero(self._status == ENDEMIC)
-        reasons = (
-            (outlived, "outlived the log", "repeat= plays it again"),
-            (np.count_nonzero(censored) - outlived, "reached max_steps or max_time", "raise it"),
-            (endemic, f"were called endemic at {rules.stop_size:,} people", "pass stop_at=None"),
-        )
-        return [
-            f"{count:,} runs {what}, so their sizes are too small; {cure}."
-            for count, what, cure in reasons
-            if count
-        ]
-
-
-def _prevalence(records: Records, points: Ints, first: int, n: int) -> tuple[Floats, ...]:
-    """Fill in the points between the recorded changes."""
-    changes = records[records["kind"] == COUNT]
-    starts = np.concatenate([[0], np.cumsum(points)])
-    counts = np.full(starts[-1], -1, np.int32)
-    counts[starts[:-1]] = first
-    counts[starts[changes["run"]] + changes["step"].astype(np.int64)] = changes["target"]
-    known = np.flatnonzero(counts >= 0)
-    share = checks.frozen(np.repeat(counts[known] / n, np.diff(known, append=counts.size)))
-    return tuple(np.split(share, starts[1:-1]))
+        died = self._columns["status"] == EXTINCT
+        points = curve_points(self._columns["lifespan"], died, rules.step)
+        starts = np.concatenate([[0], np.cumsum(points)])
+        changes = records[records["kind"] == COUNT]
+        counts = np.full(starts[-1], -1, np.int32)
+        counts[starts[:-1]] = rules.first_count
+        counts[starts[changes["run"]] + changes["step"].astype(np.int64)] = changes["target"]
+        known = np.flatnonzero(counts >= 0)
+        share = np.repeat(counts[known] / self._setup.source.n, np.diff(known, append=counts.size))
+        return tuple(np.split(checks.frozen(share), starts[1:-1]))

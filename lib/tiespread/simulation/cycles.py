@@ -1,82 +1,112 @@
-"""What to say of the cycle in which a log is played again."""
+"""The cycle in which a log is played again, and advice on its length."""
 
 import math
 
 import numpy as np
 
 from ..support import checks
-from ..support.checks import warned
 from ..support.durations import DAY, WEEK, Duration, in_words, positive_seconds
 from .log import ContactLog, span_of
 
-# Shares of a cycle that are empty: a weekend is about the first, and the second is seldom meant.
-_NOTABLE, _DOUBTFUL = 0.25, 0.5
-_FEW_ROWS = 0.01
+Repeat = bool | Duration
+
+# Shares of a cycle that are silent: a weekend is about the first, and the second is seldom meant.
+_NOTABLE = 0.25
+_DOUBTFUL = 0.5
+_HARMLESS = 0.02
 
 
-def checked_cycle(log: ContactLog, repeat: Duration) -> float:
+def cycle_of(log: ContactLog, repeat: Repeat | None) -> float:
+    """Return the seconds from one beginning of the log to the next: infinite if it plays once."""
+    if repeat is None:
+        return math.inf
+    if isinstance(repeat, bool | np.bool_):
+        return _seamless_cycle(log) if repeat else math.inf
     cycle = positive_seconds("repeat", repeat)
     if cycle < span_of(log):
-        allowed = f"no shorter than the log, {in_words(span_of(log))}. {_trimming(log)}"
-        checks.refuse("repeat", repeat, allowed.rstrip(". "))
+        allowed = f"True, or no shorter than the log, {in_words(span_of(log))}"
+        if _share_past(log, cycle) < _DOUBTFUL:
+            allowed += f". To keep this cycle, {_how_to_trim(log, cycle, repeat)}"
+        checks.refuse("repeat", repeat, allowed)
     return cycle
 
 
-def cycle_notes(log: ContactLog, cycle: float) -> list[str]:
-    """Say how much of the cycle is empty, what that does, and what else would serve."""
-    span = span_of(log)
-    empty = 1 - span / cycle
-    note = f"{empty:.0%} of the cycle of {in_words(cycle)} is empty"
-    if empty > _NOTABLE:
-        note += (
-            f", since the log lasts {in_words(span)}. Nobody meets then, so outbreaks are smaller "
-            "and thresholds higher. That is right only for a real pause, such as a night"
+def check_silence(log: ContactLog, cycle: float, repeat: Repeat | None) -> None:
+    """Refuse a cycle that looks like the length of an outbreak. A night or a week off is none."""
+    if WEEK < cycle < math.inf and _silence(log, cycle) > _DOUBTFUL:
+        raise ValueError(
+            f"repeat={repeat!r} is the length of one cycle, so after the log's "
+            f"{in_words(span_of(log))} nobody would meet for {_silence(log, cycle):.0%} of the "
+            f"time. If that is meant, also pass max_time=, which says how long outbreaks run. "
+            f"Otherwise: {cycle_choices(log)}"
         )
-    notes = [f"{note}."]
-    if empty > _DOUBTFUL:
-        notes = warned(f"{note}. repeat= is one cycle; for how long outbreaks run, pass max_time=.")
-    if (pause := np.diff(log.time).max(initial=0)) > max(WEEK, _NOTABLE * cycle):
-        notes.append(f"The log itself has a pause of {in_words(pause)}, in which nobody meets.")
-    advice = _trimming(log) if cycle - span > _rhythm(span)[1] / 2 else ""
-    if not advice and (empty > _NOTABLE or cuts_short(cycle)):
-        advice = _trimming(log) or _rounding(span, cycle)
-    return [*notes, *filter(None, [f"{cuts_short(cycle)} {advice}".strip()])]
 
 
-def cuts_short(cycle: float) -> str:
-    """People keep hours and weekends, which a cycle of another length shifts or skips."""
-    name, length = _rhythm(cycle)
-    whole = cycle <= DAY / 12 or abs(math.remainder(cycle, length)) <= DAY / 100
-    return "" if whole else f"The cycle cuts a {name} short."
+def cycle_choices(log: ContactLog) -> str:
+    """Return the values of `repeat` that suit this log, in words."""
+    if not span_of(log):
+        return "this log has only one time, so give repeat= a length, such as '1 day'."
+    choices = ["repeat=True plays the log again at once"]
+    name, length = _rhythm(log)
+    count = math.ceil(span_of(log) / length)
+    silence = _silence(log, count * length)
+    if trim := _better_trim(log, count * length):
+        choices.append(f"for whole {name}s, {trim}")
+    elif silence <= _DOUBTFUL:
+        whole = _in_whole(count, name)
+        choices.append(f"repeat={whole!r} keeps whole {name}s, and is {silence:.0%} silent")
+    return "; ".join(choices) + "."
 
 
-def _rhythm(length: float) -> tuple[str, float]:
-    return ("week", WEEK) if length > 2.5 * DAY else ("day", DAY)
+def cycle_notes(log: ContactLog, cycle: float) -> list[str]:
+    """Speak up where a cycle adds much silence, or more than another would."""
+    if cycle == math.inf:
+        return []
+    silence = _silence(log, cycle)
+    trim = _better_trim(log, cycle)
+    if silence <= (_HARMLESS if trim else _NOTABLE):
+        return []
+    remedy = trim or "pass repeat=True"
+    return [
+        f"Nobody meets in {silence:.0%} of the cycle, as the log lasts {in_words(span_of(log))}. "
+        f"Unless life really paused then, {remedy}."
+    ]
+
+
+def _seamless_cycle(log: ContactLog) -> float:
+    """One mean gap joins the last time to the first, so 14 daily reports make 14 days."""
+    gaps = np.count_nonzero(np.diff(log.time))
+    if not gaps:
+        checks.refuse("repeat", True, "a length such as '1 day', since the log has only one time")
+    return span_of(log) * (gaps + 1) / gaps
+
+
+def _silence(log: ContactLog, cycle: float) -> float:
+    """Return the share of a cycle that it adds to the log."""
+    return max(1 - _seamless_cycle(log) / cycle, 0) if span_of(log) else 0.0
+
+
+def _rhythm(log: ContactLog) -> tuple[str, float]:
+    return ("week", WEEK) if span_of(log) > WEEK - DAY else ("day", DAY)
 
 
 def _in_whole(count: int, name: str) -> str:
-    return f"'{count} {name}{'s' * (count > 1)}'"
+    return f"{count} {name}" if count == 1 else f"{count} {name}s"
 
 
-def _trimming(log: ContactLog) -> str:
-    name, length = _rhythm(span := span_of(log))
-    count = math.floor(span / length)
-    past = int((log.time >= log.time[0] + count * length).sum())
-    if span == count * length or past > _FEW_ROWS * len(log):
+def _share_past(log: ContactLog, length: float) -> float:
+    return float(np.mean(log.time >= log.time[0] + length))
+
+
+def _better_trim(log: ContactLog, cycle: float) -> str:
+    """Say how to trim the log to whole weeks or days, if that loses less than the cycle adds."""
+    name, length = _rhythm(log)
+    count = math.floor(span_of(log) / length)
+    if _share_past(log, count * length) >= min(_silence(log, cycle), _NOTABLE):
         return ""
-    whole = _in_whole(count, name)
-    return (
-        f"Only {past:,} of its rows lie past {whole}: trim them with log.split({whole})[0], "
-        f"and pass repeat={whole}."
-    )
+    return _how_to_trim(log, count * length, _in_whole(count, name))
 
 
-def _rounding(span: float, cycle: float) -> str:
-    """Offer the shortest cycle of whole weeks, days or hours that leaves little empty."""
-    for name, length in (_rhythm(span), ("day", DAY), ("hour", 3600.0)):
-        count = max(math.ceil(span / length), 1)
-        if (empty := 1 - span / (count * length)) <= _NOTABLE:
-            offer = f"repeat={_in_whole(count, name)} has whole {name}s, with {empty:.0%} empty"
-            effect = ". An empty share lowers the mean rate of contact by as much."
-            return "" if count * length == cycle else offer + effect
-    return ""
+def _how_to_trim(log: ContactLog, length: float, written: Duration) -> str:
+    lost = f"{100 * _share_past(log, length):.2g}%"
+    return f"drop the last {lost} of the rows: log.split({written!r})[0], with repeat={written!r}"

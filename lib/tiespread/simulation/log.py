@@ -14,7 +14,7 @@ import numpy as np
 
 from ..support import checks
 from ..support.checks import Bools, Floats, Ints
-from ..support.durations import Duration, in_words, seconds, unit_doubts
+from ..support.durations import Duration, check_has_unit, in_words, seconds
 from ..support.files import write_atomically
 from ..support.output import DataFrame, frame, named
 
@@ -205,5 +205,5 @@ def early_rows(log: ContactLog, name: str, length: Duration) -> Bools:
     early: Bools = log.time < log.time[0] + seconds(name, length)
     if early.all() or not early.any():
         checks.refuse(name, length, f"above 0 and no longer than the log, {in_words(span_of(log))}")
-    unit_doubts(name, length, span_of(log))
+    check_has_unit(name, length, span_of(log))
     return early

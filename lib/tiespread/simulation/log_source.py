@@ -7,19 +7,21 @@ from typing import ClassVar
 import numpy as np
 
 from ..engines.batch import Rules
-from ..engines.cases import AT_FIRST_CONTACT, AT_RANDOM
 from ..engines.timeline import Timeline
 from ..support import checks, limits
-from ..support.checks import Floats, Ints, warned
-from ..support.durations import DAY, Duration, in_words, is_number, positive_seconds, unit_doubts
-from .cycles import checked_cycle, cycle_notes
+from ..support.checks import Floats, Ints
+from ..support.durations import FEW_SECONDS, Duration, check_has_unit, in_words, positive_seconds
+from .cycles import Repeat, check_silence, cycle_choices, cycle_notes, cycle_of
 from .disease import length_of
-from .log import ContactLog, Moment, between_others, early_rows, only_rows, pair_keys, span_of
+from .holes import holes_of
+from .log import ContactLog, Moment, early_rows, only_rows, pair_keys, span_of
 from .log_timeline import timeline_of
 from .source import COURSES, Source
+from .start_times import start_of
 
 _POINTS_A_PERIOD = 10
-_NAMED_STARTS = {"random": AT_RANDOM, "first_contact": AT_FIRST_CONTACT}
+# In a small group, an outbreak that has reached half of the people may still die out for long.
+_COURSES_TO_PERSIST = 200
 
 
 class LogSource(Source):
@@ -30,41 +32,52 @@ class LogSource(Source):
         "bursts": "a log, whose contacts and clock are given",
         "max_steps": "a log, which has no steps; give max_time",
     }
-    whole_steps = random = False
-    threshold_notes = (
-        "lam is the chance that one row transmits. If a sensor wrote many rows per meeting, "
-        "fit_memory(log).meetings() gives one row for each.",
-    )
+    whole_steps = False
+    random = False
+    limit_name = "max_time"
     rough_precision = 0.1  # Real contacts can put the threshold at many times the well-mixed one.
 
     def __init__(
         self,
         log: ContactLog,
-        repeat: Duration | None = None,
-        start_time: Moment = "random",
+        repeat: Repeat | None = None,
+        start_time: Moment | Duration = "random",
         max_time: Duration | None = None,
     ) -> None:
-        self._log, self._repeat, self._start_time, self.limit = log, repeat, start_time, max_time
-        self.n, self.labels, self.origin = log.n, log.labels, float(log.time[0])
-        self.cycle = math.inf if repeat is None else checked_cycle(log, repeat)
-        self.end = span_of(log) if repeat is None else math.inf
-        self.censoring_cure = "repeat= plays the log again" if repeat is None else "raise max_time"
+        self._log = log
+        self._repeat = repeat
+        self._start_time = start_time
+        self.limit = max_time
+        self.n = log.n
+        self.labels = log.labels
+        self.origin = float(log.time[0])
+        self.cycle = cycle_of(log, repeat)
+        self.end = span_of(log) if self.cycle == math.inf else math.inf
+        self.ends_on_purpose = repeat is not None
+
+    @property
+    def censoring_cure(self) -> str:
+        return cycle_choices(self._log) if self.cycle == math.inf else super().censoring_cure
 
     def timelines(self, seed: int, course: float) -> Iterator[Timeline]:
         yield timeline_of(self._log)._replace(span=self.cycle, cyclic=self.cycle < math.inf)
 
     def rates(self) -> Floats:
-        counts = np.bincount(between_others(self._log)[1].ravel(), minlength=self.n)
-        return np.asarray(counts / (span_of(self._log) or 1))
+        log = self._log
+        counted = (log.source != log.target) * (1.0 if log.weight is None else log.weight)
+        sent = np.bincount(log.source, counted, self.n)
+        received = np.bincount(log.target, counted, self.n)
+        return np.asarray((sent + received) / (span_of(log) or 1))
 
-    def memoryless(self) -> float:
+    def rough_threshold(self) -> float:
         if not (span_of(self._log) and self.rates().any()):
             raise ValueError("log must have contacts between different people at two or more times")
-        return super().memoryless()
+        return super().rough_threshold()
 
     def people(self, name: str, given: object, others: str = "") -> Ints:
         """A whole number is a name too, never an index."""
-        labels, given = self._log.labels, checks.listed(name, given, self.n)
+        labels = self._log.labels
+        given = checks.listed(name, given, self.n)
         names = list(given) if isinstance(given, list | np.ndarray) else [given]
         index = {label: i for i, label in enumerate(labels)} if names else {}
         for person in names:
@@ -74,18 +87,21 @@ class LogSource(Source):
         return np.array([index[str(person)] for person in names], np.int64)
 
     def length(self, name: str, given: Duration) -> float:
-        self.doubts += tuple(unit_doubts(name, given, span_of(self._log)))
+        if name != "1/mu":
+            check_has_unit(name, given)
+        elif (mean := length_of(name, given)) < FEW_SECONDS:
+            raise ValueError(
+                f"On a log mu is a chance a second, so a case would last 1/mu={mean:.4g} seconds. "
+                f"Write Disease(lam=..., infectious='{mean:.4g} days'), or '{mean:.4g} s' if that "
+                "is meant. For SIS, add immunity=0"
+            )
         return length_of(name, given)
 
     def start(self, infectious: float) -> float:
-        given, (first, last) = self._start_time, self._log.time[[0, -1]]
-        if isinstance(given, str) and given in _NAMED_STARTS:
-            return _NAMED_STARTS[given]
-        moment = _on_the_clock(given)
-        if not first - max(infectious, DAY) <= moment <= last:
-            allowed = f"within the log, whose clock runs from {first:.15g} to {last:.15g} s"
-            checks.refuse("start_time", given, allowed)
-        return float(moment - first)
+        return start_of(self._log, self._start_time, infectious)
+
+    def holes(self) -> Floats:
+        return _holes(self._log) - self.origin
 
     def spacing(self, given: Duration | None, infectious: float) -> float:
         if given is None:
@@ -97,51 +113,64 @@ class LogSource(Source):
             return COURSES / rate
         return positive_seconds("max_time", self.length("max_time", self.limit))
 
-    def stationary_limit(self, length: float) -> dict[str, float]:
+    def persistence(self, rules: Rules) -> float:
+        # A whole cycle, since a quiet part of it can end the largest outbreak.
+        course = 1 / rules.removal_rate + rules.immunity.scale
+        return max(_COURSES_TO_PERSIST * course, self.cycle)
+
+    def stationary_limit(self, length: float) -> dict[str, Duration]:
         if self.cycle == math.inf:
-            checks.refuse("repeat", None, "the length of the log's cycle, for a stationary state")
+            raise ValueError(f"A stationary state needs repeat=. {self.censoring_cure}")
         # Each run starts anywhere in the cycle, and each quarter of it then covers whole cycles.
-        return {"max_time": 4 * self.cycle * math.ceil(length / 4 / self.cycle)}
+        cycles = 4 * math.ceil(length / 4 / self.cycle)
+        return {"max_time": f"{cycles * self.cycle!r} s"}
+
+    def check_rules(self, rules: Rules) -> None:
+        course = 1 / rules.removal_rate
+        if course > limits.MAX_CYCLES * self.cycle:
+            allowed = f"at least 1/{limits.MAX_CYCLES:,} of an infection ({in_words(course)})"
+            checks.refuse("repeat", self._repeat, allowed)
+        if self.limit is None:
+            check_silence(self._log, self.cycle, self._repeat)
 
     def check_work(self, runs: int, steps: float, cause: str, keeps_contacts: bool) -> None:
         timeline_of(self._log)  # Before the threads, which would each make one.
 
-    def notes(self, rules: Rules) -> list[str]:
-        log, course = self._log, 1 / rules.removal_rate
-        if course > limits.MAX_CYCLES * self.cycle:
-            allowed = f"at least 1/{limits.MAX_CYCLES:,} of an infection ({in_words(course)})"
-            checks.refuse("repeat", self._repeat, allowed)
-        notes = [] if self._repeat is None else cycle_notes(log, self.cycle)
-        if 2 * len(log) / log.n / rules.mu < 0.001 * span_of(log) and not self.doubts:
-            notes += warned(
-                f"Hardly anyone has a contact in an infectious period of {in_words(1 / rules.mu)}. "
-                "On a log a number is seconds; days are written as '3 days'."
+    def notes(self) -> list[str]:
+        notes = cycle_notes(self._log, self.cycle)
+        if len(holes := self.holes()):
+            begin, end = holes[np.diff(holes).argmax()]
+            notes.append(
+                f"The log has a hole of {in_words(end - begin)}. No random start falls into it, "
+                f"but outbreaks die there. log.split({in_words(begin)!r})[0] ends before it."
             )
-        return [*log.notes, *notes]
+        return notes
 
     def known(self, until: Duration | None) -> Source:
-        log = self._log
-        return self if until is None else LogSource(only_rows(log, early_rows(log, "until", until)))
+        if until is None:
+            return self
+        return LogSource(only_rows(self._log, early_rows(self._log, "until", until)))
 
     def ties(self) -> Ints:
-        _, (source, target) = between_others(self._log)
-        return np.column_stack(np.divmod(np.unique(pair_keys(source, target, self.n)), self.n))
+        _, pairs = self._meetings()
+        keys = np.unique(pair_keys(pairs[:, 0], pairs[:, 1], self.n))
+        return np.column_stack(np.divmod(keys, self.n))
 
     def recency(self, rng: np.random.Generator) -> tuple[Ints, Floats]:
-        time, ends = between_others(self._log)
+        time, pairs = self._meetings()
         rows = rng.permutation(time.size)
         rows = rows[np.argsort(time[rows], kind="stable")]
-        return ends.T[rows], np.repeat(np.arange(rows.size, dtype=np.float64), 2)
+        return pairs[rows], np.repeat(np.arange(rows.size, dtype=np.float64), 2)
+
+    def _meetings(self) -> tuple[Floats, Ints]:
+        """Return the times and the pairs of the rows that can transmit."""
+        log = self._log
+        rows = log.source != log.target
+        if log.weight is not None:
+            rows &= log.weight > 0
+        return log.time[rows], np.column_stack([log.source[rows], log.target[rows]])
 
 
-def _on_the_clock(moment: Moment) -> float:
-    """Return a time in seconds. A date without a zone is in UTC."""
-    import pandas as pd  # Slow to import.
-
-    if is_number(moment):
-        return checks.number("start_time", moment)
-    try:
-        return float(pd.to_datetime(str(moment), format="ISO8601", utc=True).timestamp())
-    except ValueError:
-        allowed = "'random', 'first_contact', seconds on the log's clock, or a date as 2024-03-01"
-        checks.refuse("start_time", moment, allowed)
+@checks.once_an_object
+def _holes(log: ContactLog) -> Floats:
+    return holes_of(log)

@@ -48,7 +48,7 @@ def choose_immune(
     Args:
         network: A ``Network`` or a ``ContactLog``; for the first two strategies also a
             ``ContactModel``.
-        strategy: ``"random"``; ``"most_active"``, which in a log means the most rows;
+        strategy: ``"random"``; ``"most_active"``, which in a log means the most rows, or weight;
             ``"most_partners"``; ``"random_partner"``; or ``"latest_contact"``, whoever started it.
         budget: A whole number of people, or a share of everyone below 1, which is rounded down.
         until: Use only this first stretch of a log, such as "1 week". ``log.split`` gives the rest,
@@ -64,11 +64,13 @@ def choose_immune(
         >>> ts.choose_immune(star, "most_partners", budget=1)
         array([3])
     """
-    source, rng = source_of(network).known(until), checks.generator(seed)
+    source = source_of(network).known(until)
+    rng = checks.generator(seed)
     checks.choice("strategy", strategy, STRATEGIES)
-    count, order = _count(budget, source.n), rng.permutation(source.n)
+    count = _count(budget, source.n)
+    order = rng.permutation(source.n)
     if strategy == "most_active":
-        order = order[np.argsort(-source.rates()[order], kind="stable")]
+        order = order[np.argsort(-source.ranking()[order], kind="stable")]
     elif strategy == "most_partners":
         partners = np.bincount(source.ties().ravel(), minlength=source.n)
         order = order[np.argsort(-partners[order], kind="stable")]
@@ -93,8 +95,10 @@ def _count(budget: float, n: int) -> int:
 def _answers(source: Source, latest: bool, rng: np.random.Generator) -> Ints:
     """Return whom each person names, or -1. Each names the other end of their highest pair."""
     pairs, height = source.recency(rng) if latest else Source.recency(source, rng)
-    asked, top, answers = pairs.ravel(), np.full(source.n, -np.inf), np.full(source.n, -1)
+    asked = pairs.ravel()
+    top = np.full(source.n, -np.inf)
     np.maximum.at(top, asked, height)
     best = height == top[asked]
+    answers = np.full(source.n, -1)
     answers[asked[best]] = pairs[:, ::-1].ravel()[best]
     return answers

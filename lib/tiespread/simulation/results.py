@@ -1,29 +1,27 @@
 """What a set of outbreaks gives back."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
 
 from ..engines.batch import check_records, curve_points
 from ..support import checks
-from ..support.checks import Bools, Floats, Ints, warn
+from ..support.checks import Bools, Floats, Ints
 from ..support.durations import in_words, readable_unit
 from ..support.output import Axes, DataFrame, axes, frame, named, plain
-from ..support.stats import Measured, binomial_interval, chances, mean_margin, ratio_of_sums
-from .disease import Model
+from ..support.stats import Measured, binomial_interval, chances, mean_margin
+from .cut_short import TOLERATED, share_of_cases
+from .disease import Model, course_of
+from .generations import Generations
 from .isolation import Isolation
 from .tree import TransmissionTree, of_runs
 
 _DRAWN_POINTS = 400
 _FEW_EVENTS = 10
 _CURVES = ("prevalence", "incidence")
-# Early generations are those that end before this share of the people has been infected.
-_GENERATIONS, _EARLY_SHARE = ((2, 3), (1, 2), (1, 1)), 0.1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -55,7 +53,7 @@ class Outbreaks(checks.ReadOnlyArrays):
         first_cases: All first cases, a row a run. If several are drawn, it needs ``tree=True``.
         n: The number of nodes.
         people: How many of them were not immune.
-        notes: What the log's reader noted, and anything else worth a look.
+        notes: What you may want to change about the call.
     """
 
     model: Model
@@ -68,40 +66,42 @@ class Outbreaks(checks.ReadOnlyArrays):
     max_steps: float
     prevalence: tuple[Floats, ...] | None
     tree: TransmissionTree | None
-    step: float = 1.0
-    first_case: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    first_count: int = 1
-    start_time: Floats = field(default_factory=lambda: np.zeros(0))
-    labels: tuple[str, ...] | None = None
-    time_apart: Floats = field(default_factory=lambda: np.zeros(0))
-    isolation: Isolation | None = None
-    first_cases: Ints | None = None
-    n: int = 0
-    people: int = 0
-    notes: tuple[str, ...] = ()
+    step: float
+    first_case: Ints
+    first_count: int
+    start_time: Floats
+    labels: tuple[str, ...] | None
+    time_apart: Floats
+    isolation: Isolation | None
+    first_cases: Ints | None
+    n: int
+    people: int
+    notes: tuple[str, ...]
 
     __iter__ = None  # Indexing selects runs, and gives no single items.
 
     def __getitem__(self, which: Any) -> "Outbreaks":
         """Return the runs that a mask, indices or a slice select, numbered afresh from 0."""
+        if getattr(which, "dtype", None) in (bool, "boolean"):
+            which = self._by_run("the mask", which)
         chosen = np.sort(np.atleast_1d(np.arange(self.size.size)[which]))
         if chosen.ndim > 1 or not np.diff(chosen).all():
             checks.refuse("runs[...]", which, "a mask with one entry per run, or distinct indices")
         if not chosen.size:
             raise ValueError("no run was selected")
-        by_run = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray) and x.size}
+        by_run = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray)}
         kept: dict[str, Any] = {name: values[chosen] for name, values in by_run.items()}
         kept["future"] = np.unique(kept["future"], return_inverse=True)[1]
         kept["prevalence"] = self.prevalence and tuple(self.prevalence[run] for run in chosen)
         kept["tree"] = self.tree and of_runs(self.tree, chosen)
-        note = f"These are {chosen.size:,} of {self.size.size:,} runs. Other notes are of all."
-        return replace(self, **kept, notes=(note, *self.notes))
+        return replace(self, **kept)
 
     def to_frame(self) -> "DataFrame":
         """Return a row a run, with the first case's name on a log."""
-        own = "future" if self.labels is None else "start_time"
-        names: tuple[str, ...] = (own, "size", "infections", "lifespan", "endemic", "censored")
-        names += ("time_apart",) * (self.isolation is not None)
+        names = ["future" if self.labels is None else "start_time"]
+        names += ["size", "infections", "lifespan", "endemic", "censored"]
+        if self.isolation is not None:
+            names.append("time_apart")
         first = {"first_case": named(self.first_case, self.labels)}
         return frame(first | {name: getattr(self, name) for name in names}).rename_axis("run")
 
@@ -120,12 +120,13 @@ class Outbreaks(checks.ReadOnlyArrays):
             >>> low < 10 < high  # The infectious period is 1/μ.
             True
         """
-        given = np.asarray(values)
-        values = checks.numbers("values", given * 1 if given.dtype == bool else given)
+        given = self._by_run("values", values)
+        values = checks.numbers("values", given.astype(float) if given.dtype == bool else given)
         if values.size != self.size.size:
             checks.refuse("len(values)", values.size, f"the number of runs, {self.size.size}")
         reach = mean_margin(values, self.future)
-        low, high = float(values.mean()) - reach, float(values.mean()) + reach
+        low = float(values.mean()) - reach
+        high = float(values.mean()) + reach
         if given.dtype == bool and min(given.sum(), (~given).sum()) < _FEW_EVENTS:
             least, most = binomial_interval(given.sum(), given.size)
             return float(np.clip(low, 0, least)), float(np.clip(high, most, 1))
@@ -134,8 +135,8 @@ class Outbreaks(checks.ReadOnlyArrays):
     def mean_prevalence(self) -> Floats:
         """Return the infected share after 0, 1, 2... times ``step``, averaged over all runs.
 
-        A dead run counts as 0. The curve ends where the first endemic or censored run was stopped,
-        with a warning if others went on.
+        A dead run counts as 0. The curve ends with the longest run. It is refused if endemic runs,
+        or runs with over 5% of the cases, were stopped before that.
 
         Example:
             >>> pair = ts.grow([1, 1], ts.Memory(beta=1), steps=0)
@@ -163,10 +164,12 @@ class Outbreaks(checks.ReadOnlyArrays):
             >>> ts.outbreaks(pair, ts.SIR(lam=0, mu=1), start=0, tree=True).risk().risk.tolist()
             [1.0, 0.0]
         """
-        tree, runs = self._tree("risk", math.inf), self.size.size
+        tree = self._tree("risk")
+        if share_of_cases(self.endemic, self.size) > TOLERATED:
+            raise ValueError(f"risk depends on how long the endemic runs last. {self._no_cut_off}")
         if self.first_cases is None:
             raise ValueError("risk needs fewer runs, since there were too many first cases to keep")
-        firsts = np.arange(runs)[:, None] * self.n + self.first_cases
+        firsts = np.arange(self.size.size)[:, None] * self.n + self.first_cases
         run, person = np.divmod(np.union1d(tree.run * self.n + tree.target, firsts), self.n)
         table = frame(chances(person, run, self.n, self.future))
         table.index = table.index if self.labels is None else list(self.labels)
@@ -174,7 +177,7 @@ class Outbreaks(checks.ReadOnlyArrays):
 
     def plot(
         self,
-        ax: "Axes | str | None" = None,
+        ax: "Axes | None" = None,
         *,
         quantity: str = "prevalence",
         label: str | None = None,
@@ -184,8 +187,6 @@ class Outbreaks(checks.ReadOnlyArrays):
 
         The dark band is its 95% interval, and the light one holds the middle 90% of the runs.
         """
-        # As in `Scan.plot`, the quantity may come first.
-        given, quantity = (None, ax) if isinstance(ax, str) else (ax, quantity)
         curves, length = self._curves(checks.choice("quantity", quantity, _CURVES))
         points = np.unique(np.linspace(0, length - 1, _DRAWN_POINTS).round().astype(int))
         shares = np.zeros((points.size, len(curves)))
@@ -193,9 +194,11 @@ class Outbreaks(checks.ReadOnlyArrays):
             reached = points[points < curve.size]
             column[: reached.size] = curve[reached]
         unit, seconds = ("steps", 1) if self.labels is None else readable_unit(length * self.step)
-        ax, time, mean = axes(given), points * self.step / seconds, shares.mean(axis=1)
+        time = points * self.step / seconds
+        mean = shares.mean(axis=1)
         reach = np.array([mean_margin(row, self.future) for row in shares])
         spread = np.quantile(shares, [0.05, 0.95], axis=1)
+        ax = axes(ax)
         shade = ax.plot(time, mean, color=color, label=plain(label))[0].get_color()
         for band, alpha in ((spread, 0.12), (np.clip([mean - reach, mean + reach], 0, 1), 0.4)):
             ax.fill_between(time, *band, color=shade, alpha=alpha, linewidth=0)
@@ -209,23 +212,15 @@ class Outbreaks(checks.ReadOnlyArrays):
 
         Returns:
             A row a generation, from the first cases' 0: ``cases``, ``R``, and its 95% interval
-            ``low`` and ``high``. R falls as the susceptible run short.
+            ``low`` and ``high``. R falls as the susceptible run short. The table ends before a
+            generation in which over 5% of the cases were cut short by the end of their run.
 
         Example:
             >>> pair = ts.grow([1, 1], ts.Memory(beta=1), steps=0)
             >>> ts.outbreaks(pair, ts.SIR(lam=1, mu=1), runs=8, tree=True).reproduction().R.tolist()
             [1.0, 0.0]
         """
-        tree = self._tree("reproduction", math.inf)
-        order = np.argsort(tree.generation, kind="stable")
-        ends = np.cumsum(np.bincount(tree.generation, minlength=1))
-        cases, rows = np.full(self.size.size, self.first_count), []
-        for born in np.split(tree.run[order], ends)[1:]:
-            offspring = np.bincount(born, minlength=cases.size)
-            rows.append((cases.sum(), *ratio_of_sums(offspring, cases, self.future)))
-            cases = offspring
-        columns = dict(zip(("cases", "R", "low", "high"), zip(*rows, strict=True), strict=True))
-        return frame(columns).clip(lower=0).rename_axis("generation")
+        return self._generations("reproduction").reproduction()
 
     def generation_time(self, generations: tuple[int, int] | None = None) -> Measured:
         """Return the mean time from a case's infection to those that it causes.
@@ -233,14 +228,13 @@ class Outbreaks(checks.ReadOnlyArrays):
         Args:
             generations: The first and the last generation of cases to follow. Earlier ones still
                 remember the start, and later ones find fewer susceptible people. By default (2, 3);
-                or earlier ones, if by then a tenth of the people have been infected.
+                or earlier ones, if by then a tenth of the people have been infected. Where even
+                those spread among so many, the call is refused.
 
         Returns:
             ``value``, and its 95% interval ``low`` and ``high``: steps, or seconds on a log.
         """
-        _, run, interval, _ = self._early("generation_time", generations)
-        total, count = (np.bincount(run, weight, self.size.size) for weight in (interval, None))
-        return ratio_of_sums(total, count, self.future)
+        return self._generations("generation_time").generation_time(generations)
 
     def growth_rate(self, generations: tuple[int, int] | None = None) -> Measured:
         """Return the early growth rate r, by which cases multiply as exp(rt).
@@ -251,25 +245,18 @@ class Outbreaks(checks.ReadOnlyArrays):
         Returns:
             ``value``, and its 95% interval ``low`` and ``high``: a step, or a second on a log.
         """
-        cases, run, interval, short = self._early("growth_rate", generations)
-        # Each weight lies between those of the shortest and of the longest interval.
-        log_r = math.log(run.size / cases.sum())
-        if short and log_r <= 0:
-            raise ValueError(
-                "growth_rate cannot tell growth from decline here, since the outbreak runs short "
-                "of people within these generations. reproduction() gives R from the first case on"
-            )
-        scale, log_cases = interval.mean(), math.log(cases.sum())
+        return self._generations("growth_rate").growth_rate(generations)
 
-        def excess(x: float) -> float:
-            return float(special.logsumexp(-x * interval / scale) - log_cases)
-
-        bound = (abs(log_r) + 1) / interval.min() * scale
-        rate = optimize.brentq(excess, -bound, bound, maxiter=2000) / scale
-        weight = np.exp(-rate * interval)
-        balance = ratio_of_sums(np.bincount(run, weight, cases.size), cases, self.future)
-        reach = (balance.high - balance.value) * cases.sum() / float(weight @ interval)
-        return Measured(float(rate), float(rate - reach), float(rate + reach))
+    def _by_run(self, name: str, values: Any) -> Any:
+        """Return an array in the order of the runs. A pandas column goes by its index."""
+        if hasattr(values, "sort_index"):
+            values = values.sort_index()
+            if not np.array_equal(values.index, np.arange(self.size.size)):
+                raise ValueError(
+                    f"{name} must have one entry for each run, with the index that to_frame() "
+                    "gives. To select the rows of a filtered table, use runs[table.index]"
+                )
+        return np.asarray(values)
 
     def _mean(self, quantity: str) -> Floats:
         curves, length = self._curves(quantity)
@@ -283,80 +270,58 @@ class Outbreaks(checks.ReadOnlyArrays):
             raise ValueError("the incidence needs outbreaks(..., tree=True)")
         points = curve_points(self.lifespan, ~(self.endemic | self.censored), self.step)
         check_records("the incidence", points.sum())
-        point, starts = np.ceil(tree.step / self.step).astype(np.int64), np.cumsum(points) - points
+        point = np.ceil(tree.step / self.step).astype(np.int64)
+        starts = np.cumsum(points) - points
         cells = (starts[tree.run] + point)[point < points[tree.run]]
         return np.split(np.bincount(cells, minlength=points.sum()) / self.n, starts[1:])
 
     def _curves(self, quantity: str) -> tuple[Sequence[Floats], int]:
-        """Return each run's curve, and the length up to which it is known for every run."""
+        """Return each run's curve, and the length of their mean."""
         curves = self._incidence() if quantity == "incidence" else self.prevalence
         if curves is None:
             raise ValueError("the prevalence needs outbreaks(..., prevalence=True)")
         lengths = np.array([curve.size for curve in curves])
-        known = lengths[self.endemic | self.censored].min(initial=lengths.max())
-        ends = f"the mean {quantity} ends where the first run"
-        if self.endemic[lengths == known].any():
-            warn(f"{ends} was stopped as endemic, perhaps before the plateau. Pass stop_at=None")
-        elif known < lengths.max() - 1:
-            warn(f"{ends} outlived the log. Pass repeat=, or an early start_time")
-        return curves, int(known)
-
-    def _tree(self, use: str, last: float) -> TransmissionTree:
-        """Return the tree, with a warning if runs were stopped while these generations spread."""
-        if (tree := self.tree) is None:
-            raise ValueError(f"{use} needs outbreaks(..., tree=True)")
-        newest = np.zeros(self.size.size, np.int64)
-        np.maximum.at(newest, tree.run, tree.generation)
-        if cut := np.count_nonzero((self.endemic | self.censored) & (newest <= 3 * last)):
-            warn(
-                f"{cut:,} runs were stopped with people still infected, whose later infections "
-                f"are missing from {use}"
-            )
-        return tree
-
-    def _early(self, use: str, generations: tuple[int, int] | None) -> tuple[Any, Ints, Any, bool]:
-        """Return each run's cases of these generations, and the infections that they caused.
-
-        The last value says whether people had run short by then.
-        """
-        choices = _GENERATIONS if generations is None else [_checked(generations)]
-        tree = self._tree(use, choices[0][1])
-        # How many had been infected by the time of each infection.
-        infected = self.first_count + np.arange(tree.run.size) - np.searchsorted(tree.run, tree.run)
-        for first, last in choices:
-            cases = (first <= tree.generation) & (tree.generation <= last)
-            caused = (first < tree.generation) & (tree.generation <= last + 1)
-            spent = infected[caused].mean() / self.people if caused.any() else 1
-            if spent <= _EARLY_SHARE:
-                break
-        if not caused.any():
+        stopped = self.endemic | self.censored
+        # A run that died has one point more, its last 0.
+        early = stopped & (lengths < lengths.max() - 1)
+        if (early & self.endemic).any():
+            cause = f"the cut-off of endemic runs would end the mean {quantity} on its way up"
+            raise ValueError(f"{cause}. {self._no_cut_off}")
+        if share_of_cases(early, self.size) > TOLERATED:
             raise ValueError(
-                f"{use} needs cases of generations {first} to {last} who infected others, and "
-                "there are none. Raise runs, or lower generations"
+                f"the mean {quantity} is unknown, since runs outlived the log at different "
+                "times. Pass repeat=True, or one start_time for all"
             )
-        if spent > _EARLY_SHARE:
-            warn(
-                f"{use} is too low: when generations {first} to {last} spread, {spent:.0%} of the "
-                "people had been infected already. This group is too small for such a disease"
-            )
-        by_run = np.bincount(tree.run[cases], minlength=self.size.size)
-        return by_run, tree.run[caused], tree.interval[caused], spent > _EARLY_SHARE
+        return curves, int(lengths[stopped & ~early].min(initial=lengths.max()))
+
+    @property
+    def _no_cut_off(self) -> str:
+        return f"Pass stop_at=None and {'max_steps' if self.labels is None else 'max_time'}="
+
+    def _tree(self, use: str) -> TransmissionTree:
+        if self.tree is None:
+            raise ValueError(f"{use} needs outbreaks(..., tree=True)")
+        return self.tree
+
+    def _generations(self, use: str) -> Generations:
+        return Generations(
+            use=use,
+            tree=self._tree(use),
+            first_count=self.first_count,
+            people=self.people,
+            future=self.future,
+            stopped_at=np.where(self.endemic | self.censored, self.lifespan, np.inf),
+            course=course_of(self.model),
+        )
 
     def _in_words(self, time: float, steps: str = "") -> str:
         return f"{time:.4g}{steps}" if self.labels is None else in_words(time)
 
     def __repr__(self) -> str:
-        cost = self.isolation and f"mean time isolated {self._in_words(self.time_apart.mean())}, "
-        summary = (
-            f"Outbreaks({self.size.size:,} runs of {self.model}, mean size {self.size.mean():.4g}, "
-            f"{cost or ''}mean lifespan {self._in_words(self.lifespan.mean())}, "
-            f"{self.endemic.sum():,} endemic, {self.censored.sum():,} censored)"
-        )
-        return "\n  ".join([summary, *self.notes])
-
-
-def _checked(generations: tuple[int, int]) -> tuple[int, int]:
-    if np.shape(generations) != (2,):
-        checks.refuse("generations", generations, "a pair: the first and the last")
-    first = checks.integer("generations[0]", generations[0], 1)
-    return first, checks.integer("generations[1]", generations[1], first)
+        parts = [f"{self.size.size:,} runs of {self.model}", f"mean size {self.size.mean():.4g}"]
+        if self.isolation is not None:
+            parts.append(f"mean time isolated {self._in_words(self.time_apart.mean())}")
+        parts.append(f"mean lifespan {self._in_words(self.lifespan.mean())}")
+        parts.append(f"{self.endemic.sum():,} endemic")
+        parts.append(f"{self.censored.sum():,} censored")
+        return "\n  ".join([f"Outbreaks({', '.join(parts)})", *self.notes])

@@ -1,20 +1,22 @@
 """Many outbreaks, on one network or one log."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engines.batch import RecordLimit, draw_seeds, new_runs
 from ..support import checks, limits
 from ..support.bursts import Bursts
-from ..support.checks import Ints, Records, Seed
+from ..support.checks import Seed
 from ..support.durations import Duration
-from ..support.progress import progress_bar
-from ..support.threads import map_on_threads, worker_count
-from .collector import Collector
+from ..support.threads import worker_count
+from .batches import future_bounds, future_of_each_run, run_batches
+from .cut_short import TOLERATED, before_limit, share_of_cases
+from .cycles import Repeat
 from .disease import Model
 from .isolation import Isolation
 from .log import Moment
@@ -23,14 +25,6 @@ from .setup import Setup, setup_of
 from .sources import AnyContacts
 
 People = str | int | Iterable[str] | Iterable[int] | ArrayLike
-
-_OF_THE_CALL = ("network", "runs", "seed", "futures", "workers", "progress")
-# Even a tiny future costs as much to set up as a few runs of the literal loop.
-_RUNS_A_FUTURE = 40
-_SETUP_A_SECOND = 2_000_000  # In nodes and ties.
-# On a log, a run can take less time than fetching its record from memory, or than its share of
-# the Python between two batches.
-_RUNS_IN_CACHE = 48_000
 
 
 def outbreaks(
@@ -42,9 +36,10 @@ def outbreaks(
     immune: People | None = None,
     isolation: Isolation | None = None,
     susceptibility: ArrayLike | Mapping[Any, float] | None = None,
+    one_way: bool = False,
     bursts: Bursts | None = None,
-    repeat: Duration | None = None,
-    start_time: Moment | None = None,
+    repeat: Repeat | None = None,
+    start_time: Moment | Duration | None = None,
     runs: int = 1000,
     seed: Seed = None,
     stop_at: float | Literal["auto"] | None = "auto",
@@ -61,31 +56,40 @@ def outbreaks(
 
     A network goes on growing by equation (1.2) unless it is static. In a step, each contact
     between an infectious and a susceptible node transmits with probability λ, and each infectious
-    node then recovers with probability μ. In a log each row is one contact, in both directions, so
-    a sensor's long meetings count for more; ``fit_memory(log).meetings()`` has one row a meeting.
+    node then recovers with probability μ. In a log each row is one contact, so a sensor's long
+    meetings count for more; ``fit_memory(log).meetings()`` has one row a meeting.
+
+    A log ends, and an outbreak may not have. If the runs that outlive it hold over 5% of the cases,
+    the call stops and asks for ``repeat``.
 
     Args:
-        network: A ``Network``, a ``ContactLog`` or a ``ContactModel``. It is not changed.
-        model: ``SIS(...)``, ``SIR(...)`` or a ``Disease``. On a log, ``mu`` is a chance a second.
+        network: A ``Network``, a ``Town``, a ``ContactLog`` or a ``ContactModel``.
+        model: ``SIS(...)``, ``SIR(...)`` or a ``Disease``. On a log, give each length its unit, as
+            in "3 days": a bare number is seconds, and one under 1,000 is refused.
         start: ``"random"`` (the default), ``"most_active"``, or the first cases: node indices, or
             names in a log. The most active person of a log has the most rows.
         fraction: Instead of ``start``, infect this share of the nodes, drawn anew for each run.
-        immune: Node indices or names. These have contacts as before, and are never infected.
-            ``fraction`` and ``stop_at`` are shares of the others.
+        immune: A list of node indices or names. These have contacts as before, and are never
+            infected. ``fraction`` and ``stop_at`` are shares of the others.
         isolation: An ``Isolation``, which also traces contacts. ``time_apart`` gives its cost.
         susceptibility: A factor in [0, 1] on the chance of being infected in a contact: one for
-            all, one a person, or a mapping of names or nodes, in which the others have 1.
+            all, or a mapping of names or nodes, in which the others have 1. Numbered nodes also
+            take an array.
+        one_way: Transmit only from a contact's source to its target, as from seller to buyer.
         bursts: On a network, the distribution of the gaps between a node's activations. Time then
             has no steps, so ``SIS`` and ``SIR`` are infectious for an exponential time of mean 1/μ.
-        repeat: Play a log again and again, with a cycle of this length, such as "2 weeks". By
-            default it plays once, and a run that outlives it is censored.
-        start_time: On a log: ``"random"`` (the default), ``"first_contact"`` of a first case, or
-            seconds on the log's clock, or a date such as "2024-03-01 09:00" (UTC unless it says).
+        repeat: On a log: ``True`` plays it again at once, and ``False`` plays it once. A length
+            such as "2 weeks" is the time from one beginning to the next.
+        start_time: On a log: ``"random"`` (the default), ``"first_contact"`` of a first case, a
+            date such as "2024-03-01 09:00" in the log's zone, or a time on the log's clock such as
+            "7 days". Among dates, that counts from the first row. Random starts avoid holes.
         runs: How many outbreaks, up to 2·10⁷.
         seed: The same seed gives the same result, for any number of workers.
         stop_at: If immunity does not last, end a run once it has reached this share of the nodes.
             ``None`` lifts the cut-off. The default is 0.5, after which the run goes on for one mean
-            immune period, so that a single wave is not called endemic.
+            immune period, so that a single wave is not called endemic. On a log it goes on for 200
+            courses of an infection, or a cycle if that is longer. With ``prevalence``, the default
+            stops all endemic runs at one time: twice as late as it would have stopped the last.
         max_steps: Censor a run after this many steps. The default is 3,000 times the mean course
             of an infection, or less if by then the network would gain about 10⁸ links, or the
             contact engine would hold 5·10⁷ contacts.
@@ -111,61 +115,86 @@ def outbreaks(
         >>> print(f"{runs.size.mean():.2f}")  # 1 + (1 - 0.5²)
         1.75
     """
-    # All other arguments make up the setup, which carries them to the kernels.
-    options = {name: value for name, value in locals().items() if name not in _OF_THE_CALL}
-    setup, runs = setup_of(network, **options), checks.integer("runs", runs, 1, limits.MAX_RUNS)
-    rules, futures = setup.rules, _future_count(setup, runs, futures)
-    if stop_at == "auto" and not rules.lasting:
-        setup = setup.changed(grace=rules.immunity.scale)
-    several_drawn = rules.first_count > max(rules.first_nodes.size, 1)
-    if tree and several_drawn and runs * rules.first_count <= limits.MAX_RECORDS:
-        setup = setup.changed(first_cases=True)
-    setup.check_work(runs, capped=setup.source.limit is not None)
-    workers = setup.workers_that_fit(worker_count(workers))
-
+    setup = setup_of(
+        network,
+        model,
+        start=start,
+        fraction=fraction,
+        immune=immune,
+        isolation=isolation,
+        susceptibility=susceptibility,
+        one_way=one_way,
+        bursts=bursts,
+        repeat=repeat,
+        start_time=start_time,
+        stop_at=stop_at,
+        max_steps=max_steps,
+        max_time=max_time,
+        prevalence=prevalence,
+        tree=tree,
+        engine=engine,
+    )
+    runs = checks.integer("runs", runs, 1, limits.MAX_RUNS)
+    bounds = future_bounds(setup, runs, futures)
+    threads = worker_count(workers)
     rng = checks.generator(seed)
-    seeds = draw_seeds(runs, rng)
-    future_seeds = rng.integers(2**63, size=futures)
-    bounds = np.arange(futures + 1) * runs // futures
-    limit, collector = RecordLimit(setup.rules), Collector(setup, seeds)
-    with progress_bar(runs, "outbreaks", progress) as bar:
+    default_cut_off = stop_at == "auto" and not setup.rules.lasting
+    if default_cut_off:
+        setup = setup.changed(grace=setup.source.persistence(setup.rules))
+    if _keeps_first_cases(setup, runs):
+        setup = setup.changed(first_cases=True)
 
-        def work(part: tuple[int, int]) -> Records:
-            future_seed = int(future_seeds[np.searchsorted(bounds, part[0], "right") - 1])
-            table = new_runs(model.lam, seeds[slice(*part)], part[0])
-            records = setup.run(table, future_seed, bar.update, limit)
-            collector.take(table, slice(*part))
-            return records
+    def simulate(setup: Setup, capped: bool) -> Outbreaks:
+        setup.check_work(runs, capped=capped)
+        collector, records = run_batches(setup, bounds, rng, threads, progress)
+        future = future_of_each_run(setup, bounds)
+        return collector.outbreaks(model, isolation, future, records, rng)
 
-        records = map_on_threads(work, pairwise(_batches(setup, bounds, workers)), workers)
-    future = np.broadcast_to(np.int64(0), runs)
-    if setup.has_futures:
-        future = np.repeat(np.arange(futures), np.diff(bounds))
-    kept = [part for part in records if part.size] or records[:1]
-    return collector.outbreaks(model, isolation, future, np.concatenate(kept), rng)
-
-
-def _future_count(setup: Setup, runs: int, futures: int | None) -> int:
-    source, engine = setup.source, setup.engine
-    if futures is not None and not setup.has_futures:
-        checks.refuse("futures", futures, f"None on {source.kind}, whose contacts are fixed")
-    if not engine.shares_futures:
-        if futures not in (None, runs):
-            checks.refuse("futures", futures, "None for the literal engine: each run has its own")
-        return runs
-    if futures is not None:
-        return checks.integer("futures", futures, 1, runs)
-    if not setup.has_futures:
-        return min(runs, engine.static_batches)
-    return min(runs, max(4, min(runs // _RUNS_A_FUTURE, _SETUP_A_SECOND // source.setup_cost)))
+    found = simulate(setup, capped=setup.source.limit is not None)
+    if default_cut_off and setup.rules.prevalence and found.endemic.any():
+        # The cut-off would end the mean curve on its way up, so it only says how long to run.
+        longest = max(2 * found.lifespan[found.endemic].max(), found.lifespan.max())
+        horizon = min(float(longest), setup.rules.max_time)
+        found = simulate(setup.changed(stop_size=found.n + 1, max_time=horizon), capped=True)
+        endemic = found.censored & (found.size >= setup.rules.stop_size)
+        found = replace(found, endemic=endemic, censored=found.censored & ~endemic)
+    elif found.endemic.any():
+        found = replace(found, notes=(_on_endemic_runs(setup), *found.notes))
+    _check_finished(setup, found)
+    return found
 
 
-def _batches(setup: Setup, bounds: Ints, workers: int) -> Ints:
-    """Return where batches of runs begin and end, given where their futures do."""
-    runs = int(bounds[-1])
-    if setup.engine.shares_futures and setup.source.random:
-        # Threads that share a future each grow it again from its seed.
-        count = workers if bounds.size <= workers else 1
-        return np.union1d(bounds, np.arange(count + 1) * runs // count)
-    count = max(16 * workers if workers > 1 else 1, runs // max(_RUNS_IN_CACHE, setup.source.n))
-    return np.unique(np.arange(count + 1) * runs // count)
+def _keeps_first_cases(setup: Setup, runs: int) -> bool:
+    """Whether a tree needs a record of the first cases, because each run draws several."""
+    rules = setup.rules
+    several_drawn = rules.first_count > max(rules.first_nodes.size, 1)
+    return rules.tree and several_drawn and runs * rules.first_count <= limits.MAX_RECORDS
+
+
+def _on_endemic_runs(setup: Setup) -> str:
+    return (
+        f"Endemic runs were stopped after they reached {setup.rules.stop_size:,} people. "
+        f"To follow them, pass stop_at=None and {setup.source.limit_name}=."
+    )
+
+
+def _check_finished(setup: Setup, found: Outbreaks) -> None:
+    """Refuse sizes that were cut short by something that the user did not choose."""
+    source = setup.source
+    if not found.censored.any():
+        return
+    outlived = found.censored & before_limit(found.lifespan, found.max_steps)
+    share = share_of_cases(outlived, found.size)
+    if share > TOLERATED and not source.ends_on_purpose:
+        raise ValueError(
+            f"{np.mean(outlived):.0%} of the runs outlive the log, with {share:.0%} of the cases, "
+            f"so the sizes would be too small. Say what follows the log: {source.censoring_cure} "
+            "Or repeat=False plays it once, on purpose."
+        )
+    share = share_of_cases(found.censored & ~outlived, found.size)
+    if share > TOLERATED and setup.rules.lasting and source.limit is None:
+        raise ValueError(
+            f"Runs with {share:.0%} of the cases were still going at the default limit, so the "
+            f"sizes would be too small. Set {source.limit_name}= yourself; it was "
+            f"{found.max_steps:,.0f}"
+        )

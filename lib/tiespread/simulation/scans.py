@@ -1,5 +1,7 @@
 """Outbreaks against λ."""
 
+from __future__ import annotations
+
 import inspect
 import math
 from dataclasses import dataclass, replace
@@ -26,8 +28,9 @@ _AXIS_LABELS = {
     "prevalence": "stationary share infected",
     "time_apart": "mean person-time isolated (seconds on a log)",
 }
-_PEOPLE = {"start", "immune"}
-_COURSES_TO_SETTLE = 40
+_SET_BY_SCAN = ("stop_at", "prevalence", "tree")
+_COURSES_TO_SETTLE = (40, 160)  # The second is for runs that have not settled by the first.
+_MAJOR_SHARE = 0.1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -37,33 +40,35 @@ class Scan:
     Attributes:
         table: A row a λ. If immunity lasts: the mean ``size`` in people, ``major_chance``,
             ``major_size`` (NaN if there was none) and the runs ``censored``. Otherwise the
-            stationary ``prevalence``, and the runs that ``died``. With ``isolation``, also the
-            mean ``time_apart``. Each quantity has its 95% interval,
-            as in ``size_low`` and ``size_high``.
+            stationary ``prevalence`` (NaN if it did not settle), and the runs that ``died``. With
+            ``isolation``, also the mean ``time_apart``. Each quantity has its 95% interval, as in
+            ``size_low`` and ``size_high``.
         runs: The outbreaks at each λ.
-        notes: How the quantities are defined, and anything else worth a look.
+        notes: How the quantities are defined, and what you may want to change.
     """
 
-    table: "DataFrame"
+    table: DataFrame
     runs: int
     notes: tuple[str, ...]
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """Return a copy of the table."""
         return self.table.copy()
 
     def plot(
         self,
-        quantity: str | None = None,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
+        quantity: str | None = None,
         label: str | None = None,
         color: str | None = None,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw a column with its 95% bars, by default the first, and return the axes."""
-        table, names = self.table, self._quantities()
+        table = self.table
+        names = self._quantities()
         name = checks.choice("quantity", names[0] if quantity is None else quantity, names)
-        ax, low, high = axes(ax), table[f"{name}_low"], table[f"{name}_high"]
+        low, high = table[f"{name}_low"], table[f"{name}_high"]
+        ax = axes(ax)
         error_bars(ax, table.lam, table[name], low, high, label, color=color)
         ax.set(xlabel="transmission probability per contact, λ", ylabel=_AXIS_LABELS[name])
         return ax
@@ -96,16 +101,17 @@ def scan(
     """Run outbreaks at each λ, and tabulate them with 95% intervals.
 
     If immunity lasts, this gives the mean size, and the chance and size of a major outbreak.
-    Otherwise it gives the stationary prevalence: runs start from half of the people, last 40 mean
-    courses of an infection unless you set the limit, and are averaged over their second half. A
-    run that died counts as 0. A log must then have ``repeat``.
+    Otherwise it gives the stationary prevalence: runs start from half of the people, and are
+    averaged over their second half. Unless you set the limit they last 40 mean courses of an
+    infection, or 160 if they have not settled by then. A run that died counts as 0. A log must then
+    have ``repeat``.
 
     Args:
-        network: A ``Network``, a ``ContactLog`` or a ``ContactModel``.
+        network: A ``Network``, a ``Town``, a ``ContactLog`` or a ``ContactModel``.
         model: ``SIS(...)``, ``SIR(...)`` or a ``Disease``. Its own ``lam`` plays no part.
         lams: Up to 1,000 transmission probabilities.
         runs: The outbreaks at each: by default 1,000 for sizes, and 20 for the prevalence.
-        major: An outbreak is major from this share of those who are not immune; by default 0.1.
+        major: An outbreak is major from this share of everyone, immune or not; by default 0.1.
         seed: The same seed gives the same result.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
         **options: Passed on to ``outbreaks``, such as ``immune``, ``repeat`` or ``start``.
@@ -121,53 +127,81 @@ def scan(
     """
     grid = np.unique(checks.numbers("lams", lams, 0, 1))
     checks.integer("len(lams)", grid.size, 1, 1000)
-    for name in options.keys() & {"stop_at", "prevalence", "tree"}:
-        checks.refuse(name, options[name], "left out, since scan sets it")
-    for name in options.keys() - inspect.signature(outbreaks).parameters.keys():
-        raise TypeError(f"scan() got an unexpected argument {name!r}; it takes those of outbreaks")
-    # A generator would be used up before the first λ.
-    options |= {key: checks.listed(key, options[key], 0) for key in options.keys() & _PEOPLE}
+    options = _checked_options(options)
     given = {name: value for name, value in options.items() if name not in ("futures", "workers")}
-    setup, rng = setup_of(network, model, **given), checks.generator(seed)
-    if lasting := setup.rules.lasting:
-        share = checks.share("major", 0.1 if major is None else major)
-        least = max(math.ceil(share * setup.people * (1 - 1e-15)), setup.rules.first_count + 1)
-        notes = [f"A major outbreak infects {least:,} or more of {setup.people:,}."]
-    elif major is not None:
+    setup = setup_of(network, model, **given)
+    lasting = setup.rules.lasting
+    if major is not None and not lasting:
         checks.refuse("major", major, "None unless immunity lasts")
-    else:
-        options, notes = _until_stationary(setup, options), []
-    runs = checks.integer("runs", (1000 if lasting else 20) if runs is None else runs, 2)
+    least = _major_size(setup, _MAJOR_SHARE if major is None else major)
+    usual_runs = 1000 if lasting else 20
+    runs = checks.integer("runs", usual_runs if runs is None else runs, 2)
+    options |= {"runs": runs, "seed": checks.generator(seed), "progress": False}
 
     rows = []
     with progress_bar(grid.size, "scan", progress) as bar:
         for lam in grid.tolist():
             disease = replace(model, lam=lam)
-            found = outbreaks(network, disease, runs=runs, seed=rng, progress=False, **options)
-            rows.append({"lam": lam} | (_sizes(found, least) if lasting else _plateau(found)))
+            if lasting:
+                found = outbreaks(network, disease, **options)
+                row = _sizes(found, least)
+            else:
+                found, row = _stationary(network, disease, setup, options)
             if found.isolation is not None:
                 cost = ratio_of_sums(found.time_apart, np.ones(runs), found.future)
-                rows[-1] |= _columns("time_apart", cost)
+                row |= _columns("time_apart", cost)
+            rows.append({"lam": lam} | row)
             bar.update()
     table = frame(rows)
-    if "time_apart" in table:
-        notes.append("time_apart is person-time in isolation: seconds on a log, otherwise steps.")
-    if lasting and table.censored.any():
-        count, cure = table.censored.sum(), setup.source.censoring_cure
-        notes.append(f"{count:,} runs were cut short (censored), so sizes are too small; {cure}.")
-    if not lasting and (drifts := table.lam[table.pop("drifts")].tolist()):
-        notes.append(
-            f"The prevalence was still changing at lam = {drifts}; let the runs last longer."
-        )
-    return Scan(table=table, runs=runs, notes=(*notes, *setup.notes))
+    return Scan(table=table, runs=runs, notes=_notes(setup, table, least))
 
 
-def _until_stationary(setup: Setup, options: dict[str, Any]) -> dict[str, Any]:
-    length = _COURSES_TO_SETTLE * (1 / setup.rules.removal_rate + setup.rules.immunity.scale)
-    usual = {"stop_at": None, "prevalence": True, **setup.source.stationary_limit(length)}
-    if options.get("start") is None:
+def _checked_options(options: dict[str, Any]) -> dict[str, Any]:
+    for name, value in options.items():
+        if name in _SET_BY_SCAN:
+            checks.refuse(name, value, "left out, since scan sets it")
+        if name not in inspect.signature(outbreaks).parameters:
+            unexpected = f"scan() got an unexpected argument {name!r}"
+            raise TypeError(f"{unexpected}; it takes those of outbreaks")
+    # A generator would be used up before the first λ.
+    return options | {"start": checks.listed("start", options.get("start"), 0)}
+
+
+def _major_size(setup: Setup, major: float) -> int:
+    """Return the fewest cases of a major outbreak. Protecting people must not lower the bar."""
+    share = checks.share("major", major)
+    return max(math.ceil(share * setup.source.n * (1 - 1e-15)), setup.rules.first_count + 1)
+
+
+def _stationary(
+    network: AnyContacts, disease: Model, setup: Setup, options: dict[str, Any]
+) -> tuple[Outbreaks, dict[str, float]]:
+    """Return the runs at one λ, and their row of the table."""
+    usual: dict[str, Any] = {"stop_at": None, "prevalence": True}
+    if options["start"] is None:
         usual["fraction"] = 0.5
-    return usual | {name: value for name, value in options.items() if value is not None}
+    given = {name: value for name, value in options.items() if value is not None}
+    course = 1 / setup.rules.removal_rate + setup.rules.immunity.scale
+    for courses in _COURSES_TO_SETTLE:
+        limit: dict[str, Any] = setup.source.stationary_limit(courses * course)
+        found = outbreaks(network, disease, **(usual | limit | given))
+        row = _plateau(found)
+        if not math.isnan(row["prevalence"]) or setup.source.limit is not None:
+            break
+    return found, row
+
+
+def _notes(setup: Setup, table: DataFrame, least: int) -> tuple[str, ...]:
+    notes = []
+    if setup.rules.lasting:
+        notes.append(f"A major outbreak infects {least:,} or more of {setup.source.n:,}.")
+    elif unsettled := table.lam[table.prevalence.isna()].tolist():
+        longer = f"A larger {setup.source.limit_name}= gives it time."
+        notes.append(f"At lam = {unsettled} the prevalence was still changing. {longer}")
+    if "time_apart" in table:
+        unit = "steps" if setup.source.labels is None else "seconds"
+        notes.append(f"time_apart is person-time in isolation, in {unit}.")
+    return (*notes, *setup.notes)
 
 
 def _columns(name: str, estimate: Measured, top: float = math.inf) -> dict[str, float]:
@@ -176,7 +210,8 @@ def _columns(name: str, estimate: Measured, top: float = math.inf) -> dict[str, 
 
 
 def _sizes(found: Outbreaks, least: int) -> dict[str, float]:
-    each, major = np.ones(found.size.size), found.size >= least
+    each = np.ones(found.size.size)
+    major = found.size >= least
     chance = ratio_of_sums(major, each, found.future)
     # With few or no exceptions the runs' own spread says too little, so take the binomial's too.
     low, high = binomial_interval(major.sum(), each.size)
@@ -190,14 +225,17 @@ def _sizes(found: Outbreaks, least: int) -> dict[str, float]:
 
 
 def _plateau(found: Outbreaks) -> dict[str, float]:
-    quarter, each = int(found.max_steps / found.step) // 4, np.ones(found.size.size)
+    """Average the runs' second half, unless its two quarters differ."""
+    quarter = int(found.max_steps / found.step) // 4
     if not quarter:
         raise ValueError("runs are too short for a stationary state; raise max_steps or max_time")
     third, fourth = (
         np.array([curve[begin:][:quarter].sum() / quarter for curve in found.prevalence or ()])
         for begin in (2 * quarter + 1, 3 * quarter + 1)
     )
+    each = np.ones(found.size.size)
     level = ratio_of_sums((third + fourth) / 2, each, found.future)
     change = ratio_of_sums(fourth - third, each, found.future)
-    drifts = abs(change.value) > 2 * (change.high - change.value) + 0.02 * level.value
-    return _columns("prevalence", level, 1) | {"died": (~found.censored).sum(), "drifts": drifts}
+    if abs(change.value) > 2 * (change.high - change.value) + 0.02 * level.value:
+        level = Measured(math.nan, math.nan, math.nan)
+    return _columns("prevalence", level, 1) | {"died": (~found.censored).sum()}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,15 @@ from ..engines.draws import GEOMETRIC, Stage
 from ..engines.general_kernels import Modifiers
 from ..paper.observables import ENDEMIC_COVERAGE
 from ..support import checks
+from ..support.bursts import Bursts
 from ..support.checks import Bools, Ints, Records
 from ..support.durations import Duration
+from .cycles import Repeat
 from .disease import Disease, Model, periods_of
 from .engines import Engine, engine_for
-from .isolation import Isolation, modifiers_of
+from .isolation import Isolation
+from .log import Moment
+from .modifiers import modifiers_of
 from .source import Source
 from .sources import AnyContacts, source_of
 
@@ -55,19 +59,24 @@ class Setup:
     def check_work(self, runs: int, *, capped: bool = False) -> None:
         """Refuse at once what is bound to pass a limit. If `capped`, the user set max_steps."""
         rules = self.rules
-        time, cause = 1 / rules.removal_rate, f"mu={rules.removal_rate:g}"
+        time = 1 / rules.removal_rate
+        cause = f"mu={rules.removal_rate:g}"
         endless = not rules.lasting and rules.stop_size > self.source.n
         if capped and (endless or rules.max_time < time):
-            time, cause = rules.max_time, f"max_steps={rules.max_time:g}"
+            time = rules.max_time
+            cause = f"max_steps={rules.max_time:g}"
         self.engine.check_work(self.source, rules, runs, time, cause)
 
     def workers_that_fit(self, workers: int) -> int:
         """Return how many futures may grow at once. Weak memory or kept contacts enlarge each."""
-        rules, n = self.rules, self.source.n
+        if not self.has_futures:
+            return workers
+        rules = self.rules
+        n = self.source.n
         # Near its threshold, long runs last a few N^(1/2) periods in SIS and a few N^(1/3) in SIR.
         periods = 6 * n ** (1 / 3) if rules.lasting else 3 * n ** (1 / 2)
         steps = min(periods / rules.removal_rate, rules.max_time)
-        held = self.source.held(steps, self.engine.keeps_contacts) * self.has_futures
+        held = self.source.held(steps, self.engine.keeps_contacts)
         return max(1, min(workers, int(_LINKS_AT_ONCE / (held + 1))))
 
 
@@ -80,50 +89,95 @@ def setup_of(
     immune: object = None,
     isolation: Isolation | None = None,
     susceptibility: object = None,
+    one_way: bool = False,
+    bursts: Bursts | None = None,
+    repeat: Repeat | None = None,
+    start_time: Moment | Duration | None = None,
     stop_at: object = "auto",
+    max_steps: int | None = None,
+    max_time: Duration | None = None,
     prevalence: bool | Duration = False,
     tree: bool = False,
     engine: str = "auto",
-    **source_options: Any,
 ) -> Setup:
     """Check the arguments of `outbreaks`."""
-    source, periods = source_of(contacts, **source_options), periods_of(model)
-    modifiers = modifiers_of(source, isolation, susceptibility)
-    chance = None if isinstance(model, Disease) else model.mu  # Of recovery, in a step.
-    extension = None if chance else "a Disease"
-    chosen = engine_for(engine, source, "isolation or susceptibility" if modifiers else extension)
+    source = source_of(
+        contacts,
+        bursts=bursts,
+        repeat=repeat,
+        start_time=start_time,
+        max_steps=max_steps,
+        max_time=max_time,
+    )
+    course = _course(source, model)
+    one_way = checks.truth("one_way", one_way)
+    modifiers = modifiers_of(source, model, isolation, susceptibility, one_way)
+    chosen = engine_for(engine, source, _extension(model, modifiers))
+
+    susceptible = checks.susceptible(source.people("immune", checks.immune_list(immune)), source.n)
+    first_nodes, first_count = _first_cases(source, start, fraction, susceptible)
+    lasting = course.immunity.scale == math.inf
+    spacing = None if isinstance(prevalence, bool | np.bool_) or not prevalence else prevalence
+    rules = Rules(
+        latent=course.latent,
+        infectious=course.infectious,
+        immunity=course.immunity,
+        lasting=lasting,
+        mu=course.mu,
+        top_lam=model.lam,
+        first_nodes=first_nodes,
+        first_count=first_count,
+        immune=np.flatnonzero(~susceptible),
+        stop_size=_stop_size(lasting, stop_at, int(susceptible.sum()), source.n),
+        start=source.start(course.mean_infectious),
+        end=source.end,
+        holes=source.holes(),
+        prevalence=bool(prevalence),
+        step=source.spacing(spacing, course.mean_infectious),
+        tree=bool(tree),
+    )
+    limit = source.max_time(_turnover(rules), chosen.keeps_contacts)
+    rules = rules._replace(max_time=float(limit))
+    source.check_rules(rules)
+    return Setup(source, rules, chosen, modifiers, tuple(source.notes()))
+
+
+class _Course(NamedTuple):
+    """A disease's stages on the source's clock."""
+
+    latent: Stage
+    infectious: Stage
+    immunity: Stage
+    mean_infectious: float
+    mu: float
+
+
+def _course(source: Source, model: Model) -> _Course:
+    periods = periods_of(model)
     latent, infectious, immunity = (
         Stage(source.length(name, period.mean), float(period.shape), source.whole_steps)
         for name, period in periods.items()
     )
-    mean_infectious, lasting = infectious.scale, immunity.scale == math.inf
-    mu = chance or 1 / mean_infectious
-    if chance and not source.continuous:
-        infectious = Stage(-1 / math.log1p(-mu) if mu < 1 else 0.0, GEOMETRIC, source.whole_steps)
-    others = checks.susceptible(source.people("immune", () if immune is None else immune), source.n)
-    first_nodes, first_count = _first_cases(source, start, fraction, others)
-    spacing = None if isinstance(prevalence, bool | np.bool_) or not prevalence else prevalence
-    rules = Rules(
-        latent=latent,
-        infectious=infectious,
-        immunity=immunity,
-        lasting=lasting,
-        mu=mu,
-        top_lam=model.lam,
-        first_nodes=first_nodes,
-        first_count=first_count,
-        immune=np.flatnonzero(~others),
-        stop_size=_stop_size(lasting, stop_at, int(others.sum()), source.n),
-        start=source.start(mean_infectious),
-        end=source.end,
-        prevalence=bool(prevalence),
-        step=source.spacing(spacing, mean_infectious),
-        tree=bool(tree),
-    )
+    mean_infectious = infectious.scale
+    if isinstance(model, Disease):
+        return _Course(latent, infectious, immunity, mean_infectious, 1 / mean_infectious)
+    if not source.continuous:  # The paper's cases recover by a chance in each step.
+        scale = -1 / math.log1p(-model.mu) if model.mu < 1 else 0.0
+        infectious = Stage(scale, GEOMETRIC, source.whole_steps)
+    return _Course(latent, infectious, immunity, mean_infectious, model.mu)
+
+
+def _extension(model: Model, modifiers: Modifiers | None) -> str | None:
+    """Name what a call adds to the paper's model, if anything."""
+    if isinstance(model, Disease):
+        return "a Disease"
+    return "isolation, susceptibility or one_way" if modifiers else None
+
+
+def _turnover(rules: Rules) -> float:
+    """Return one over the mean course of an infection, with any immunity that wanes."""
     rate = rules.removal_rate
-    rate = rate if lasting else rate / (1 + rate * immunity.scale)
-    rules = rules._replace(max_time=float(source.max_time(rate, chosen.keeps_contacts)))
-    return Setup(source, rules, chosen, modifiers, (*source.doubts, *source.notes(rules)))
+    return rate if rules.lasting else rate / (1 + rate * rules.immunity.scale)
 
 
 def _first_cases(
@@ -138,7 +192,7 @@ def _first_cases(
     if start is None or (isinstance(start, str) and start == "random"):
         return NOBODY, 1
     if isinstance(start, str) and start == "most_active":
-        return np.array([np.where(others, source.rates(), -1).argmax()], np.int64), 1
+        return np.array([np.where(others, source.ranking(), -1).argmax()], np.int64), 1
     first = source.people("start", start, "'random', 'most_active' or distinct ")
     if not first.size or np.unique(first).size < first.size:
         checks.refuse("start", start, "'random', 'most_active' or distinct people, one or more")

@@ -8,18 +8,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..engines.batch import Rules
-from ..engines.draws import GEOMETRIC
 from ..engines.stream import Contacts
 from ..engines.timeline import Timeline
 from ..paper.network import Network
 from ..support import checks, limits
-from ..support.checks import Floats, Ints, warned
-from ..support.durations import DAY, Duration, in_words, is_number
+from ..support.checks import Floats, Ints
+from ..support.durations import Duration, is_number
 from .disease import length_of
 
 COURSES = 3000  # The default limit of a run, in mean courses of one infection.
 _FEWEST_COURSES = 10
-_HEAVY_TAIL = 0.1  # A period's shape.
 
 
 class Source(ABC):
@@ -36,15 +34,14 @@ class Source(ABC):
     labels: tuple[str, ...] | None = None
     network: Network | None = None  # If the contacts follow the paper's rules, step by step.
 
-    doubts: tuple[str, ...] = ()  # Of the lengths that it has been given so far.
-    threshold_notes: tuple[str, ...] = ()
-
     # The clock. Times count from `origin`, and the contacts run out at `end`.
     whole_steps = True
     continuous = False  # Whether SIS and SIR recover at a rate, and not by a chance a tick.
-    origin, end = 0.0, math.inf
+    origin = 0.0
+    end = math.inf
+    ends_on_purpose = False  # Whether the user has said that runs may outlive the contacts.
     limit: Any = None  # The user's max_steps or max_time.
-    censoring_cure = "raise max_steps"
+    limit_name = "max_steps"
 
     # The realisations.
     random = True
@@ -53,7 +50,7 @@ class Source(ABC):
     setup_cost: int  # Of one realisation, in nodes and ties.
     drawn_a_step = 0.0  # The contacts that one of them draws in a step.
 
-    # Where `memoryless` may be far from the threshold, the default precision of a search.
+    # Where `rough_threshold` may be far from the threshold, the default precision of a search.
     rough_precision: float | None = None
 
     @abstractmethod
@@ -64,10 +61,23 @@ class Source(ABC):
     def rates(self) -> Floats:
         """Return how active each person is, in contacts a unit of time."""
 
-    def memoryless(self) -> float:
-        """Return the threshold λ/μ of people who keep their rates, but mix at random."""
+    def ranking(self) -> Floats:
+        """Return a number for each person, by which "most_active" picks."""
+        return self.rates()
+
+    def rough_threshold(self) -> float:
+        """Return a first guess of λ/μ: that of people who keep their rates, but mix at random."""
         rates = self.rates()
         return float(rates.sum() / (rates @ rates))
+
+    def memoryless(self) -> float:
+        """Return the unit of a threshold's ratio, or NaN if there is none."""
+        return self.rough_threshold()
+
+    @property
+    def censoring_cure(self) -> str:
+        """What lets the runs that were cut short go on, as a sentence."""
+        return f"A larger {self.limit_name}= lets them go on."
 
     def people(self, name: str, given: object, others: str = "") -> Ints:
         """Return the indices of those whom an argument names. `others` are its other values."""
@@ -78,15 +88,15 @@ class Source(ABC):
         if not is_number(given):
             allowed = f"a number of steps on {self.kind}; days and hours need a ContactLog"
             checks.refuse(name, given, allowed)
-        length = length_of(name, given)
-        if 0 < length < math.inf and round(length, 3) % (DAY / 4) == 0:
-            doubt = f"{name} is {length:,.0f} steps, which looks like {in_words(length)} in seconds"
-            self.doubts += tuple(warned(f"{doubt}. On {self.kind} a number is steps."))
-        return length
+        return length_of(name, given)
 
     def start(self, infectious: float) -> float:
         """Return when runs begin."""
         return 0.0
+
+    def holes(self) -> Floats:
+        """Return the beginning and the end of each time that a random start avoids."""
+        return np.empty((0, 2))
 
     def spacing(self, given: Duration | None, infectious: float) -> float:
         """Return the time between two values of the prevalence."""
@@ -101,7 +111,14 @@ class Source(ABC):
         affordable = self.affordable_steps(keeps_contacts)
         return max(1, math.ceil(min(COURSES / rate, affordable, limits.MAX_AGE)))
 
-    def stationary_limit(self, length: float) -> dict[str, float]:
+    def persistence(self, rules: Rules) -> float:
+        """Return how long a run must go on, from half of the people, to be endemic by default.
+
+        The paper stops at once. One immune period keeps a single wave from being called endemic.
+        """
+        return rules.immunity.scale
+
+    def stationary_limit(self, length: float) -> dict[str, Duration]:
         """Return the argument that lets runs last at least this long."""
         return {"max_steps": math.ceil(length)}
 
@@ -120,19 +137,17 @@ class Source(ABC):
         contacts = steps * self.drawn_a_step * keeps_contacts
         checks.within_limit(cause, contacts, "contacts for one run", limits.MAX_RECORDS)
 
-    def notes(self, rules: Rules) -> list[str]:
-        """Return what every result of these runs should say."""
+    def check_rules(self, rules: Rules) -> None:
+        """Refuse lengths that do not fit these contacts."""
         if self.limit is None and rules.max_time * rules.removal_rate < _FEWEST_COURSES:
-            return warned(
+            raise ValueError(
                 f"A case lasts {1 / rules.removal_rate:,.0f} steps on average, but only "
-                f"{rules.max_time:,.0f} steps of a run fit in RAM. Expect gigabytes of it, and "
-                "runs that are cut short (censored)."
+                f"{rules.max_time:,.0f} steps of a run fit in RAM. On {self.kind} a number is "
+                "steps, not seconds. For runs that are cut short on purpose, pass max_steps="
             )
-        if (shape := rules.infectious.shape) != GEOMETRIC and shape < _HEAVY_TAIL:
-            return warned(
-                f"With shape={shape:g}, a few cases stay infectious for over {1 / shape:.0f} times "
-                "the mean, and cause much of the spread. That makes runs slow, and results noisy."
-            )
+
+    def notes(self) -> list[str]:
+        """Return what a user may want to change about these contacts."""
         return []
 
     def known(self, until: Duration | None) -> "Source":

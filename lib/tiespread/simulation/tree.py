@@ -1,6 +1,6 @@
 """Who infected whom."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -35,9 +35,9 @@ class TransmissionTree(checks.ReadOnlyArrays):
     target: Ints
     new_tie: Bools
     backtrack: Bools
-    generation: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    interval: Ints | Floats = field(default_factory=lambda: np.zeros(0))
-    labels: tuple[str, ...] | None = None
+    generation: Ints
+    interval: Ints | Floats
+    labels: tuple[str, ...] | None
 
     def to_frame(self) -> "DataFrame":
         """Return a row an infection. On a log it has names, and ``step`` is called ``time``."""
@@ -75,7 +75,8 @@ def _one_an_infection(hits: Records, rng: np.random.Generator) -> Records:
 
 def _generations(parent: Ints, caught: Bools) -> Ints:
     """Each round doubles how far back every entry has counted."""
-    generation, above = np.ones(parent.size, np.int64), np.where(caught, parent, -1)
+    generation = np.ones(parent.size, np.int64)
+    above = np.where(caught, parent, -1)
     while (open_ := np.flatnonzero(above >= 0)).size:
         generation[open_] += generation[above[open_]]
         above[open_] = above[above[open_]]

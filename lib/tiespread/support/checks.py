@@ -146,12 +146,22 @@ def listed(name: str, given: Any, n: int) -> Any:
     if hasattr(given, "columns") or getattr(given, "name", None) == "count":
         raise ValueError(f"{name} must list people; of a pandas table, pass a column or its .index")
     people = given if isinstance(given, np.ndarray) else list(given)
-    if isinstance(given, Iterator) and not len(people):
-        warn(f"{name} is a generator that is empty or used up, so it names nobody. Pass a list")
     is_column = len(people) > 10 or len(people) == n > 2
     if is_column and all(np.ndim(x) == 0 and x in (0, 1, "0", "1") for x in people):
         refuse(name, given, "names or node indices, not a column of 0 and 1 that marks them")
     return people
+
+
+def immune_list(given: Any) -> Any:
+    """Return the argument `immune`, unless it could silently protect too few."""
+    if given is None:
+        return []
+    if isinstance(given, Iterator):
+        raise ValueError("immune must be a list, since a generator names nobody once it is used up")
+    if not isinstance(given, str) and not np.iterable(given):
+        allowed = f"a list: [{given}] for that one person, or choose_immune(...) for so many"
+        refuse("immune", given, allowed)
+    return given
 
 
 def nodes(name: str, values: object, n: int, others: str = "") -> Ints:
@@ -173,6 +183,12 @@ def susceptible(immune: Ints, n: int) -> Bools:
     if not others.any():
         raise ValueError(f"immune must leave someone to infect; got all {n:,} of {n:,}")
     return others
+
+
+def truth(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        refuse(name, value, "True or False")
+    return bool(value)
 
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:

@@ -33,6 +33,8 @@ def axes(ax: Axes | None) -> Axes:
 
     if ax is None:
         _, ax = pyplot.subplots()
+    elif isinstance(ax, str):
+        raise TypeError(f"plot takes the axes first; write plot(quantity={ax!r})")
     return ax
 
 

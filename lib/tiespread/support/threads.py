@@ -30,7 +30,7 @@ def stop_flag() -> NDArray[np.int32]:
 
 
 def raise_if_stopped() -> None:
-    if stop_flag()[0]:
+    if hasattr(_local, "flag") and _local.flag[0]:
         raise CancelledError
 
 

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from concurrent.futures import CancelledError
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from scipy import optimize
 import tiespread as ts
 from laws import GROUP, activities, by_run, differences
 from tiespread.support import limits
+from tiespread.support.threads import stop_flag
 
 SIR = ts.SIR(lam=0.5, mu=0.1)
 
@@ -31,7 +34,7 @@ def repeating(*item, n=5, **options):
 
 @pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
 def test_a_networks_own_contacts_have_the_literal_loops_law(model, monkeypatch):
-    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 3)
+    monkeypatch.setattr("tiespread.simulation.model_source.leg_span", lambda *_: 3)
     net = ts.grow(activities(16, 0.25, 1), ts.Memory(beta=1), mean_degree=3, seed=1)
 
     def contacts(rng):
@@ -40,6 +43,7 @@ def test_a_networks_own_contacts_have_the_literal_loops_law(model, monkeypatch):
 
     disease = model(lam=0.6, mu=0.45)
     options = {"runs": 8000, "immune": [3], "max_steps": 60, "prevalence": True, "workers": 1}
+    options["stop_at"] = 0.5 if model is ts.SIS else None
     town = ts.ContactModel(16, contacts)
     ours = ts.outbreaks(town, disease, futures=8000 // GROUP, seed=1, **options)
     theirs = ts.outbreaks(net, disease, engine="literal", seed=2, **options)
@@ -89,14 +93,14 @@ def test_intervals_allow_for_realisations_that_differ():
     assert runs.risk().loc[1].tolist() == pytest.approx([runs.size.mean() - 1, low - 1, high - 1])
 
 
-def test_arrays_may_be_used_again_and_the_most_active_is_the_busiest():
+def test_arrays_may_be_used_again_and_activities_say_who_is_most_active():
     def contacts(rng):
         target = np.zeros(1, int)
         for step in itertools.count(1):
             target[0] = step % 4
             yield step, [3], target, [step < 5]
 
-    town = ts.ContactModel(4, contacts)
+    town = ts.ContactModel(4, contacts, activities=[0, 0, 0, 1])
     assert ts.simulate_contacts(town, steps=6).target.tolist() == [1, 2, 0, 1, 2]
     disease = ts.Disease(lam=1, latent=ts.Period(1, math.inf), infectious=ts.Period(9, math.inf))
     tree = ts.outbreaks(town, disease, start="most_active", runs=1, tree=True).tree
@@ -132,6 +136,8 @@ def items(*given):
         (repeating([-1], [2]), "the person -1"),
         (repeating([0], [2**32 + 1]), "the person 4294967297"),
         (repeating([0.0], [1.0]), "not integers"),
+        (repeating([0], [1], [2.5]), "holds no weights"),
+        (repeating([0], [1], [1]), "holds no weights"),
         (repeating([0, 1], [2]), "different lengths"),
         (repeating([], [], n=10**5), "no contact between two people"),
         (repeating([1], [1], n=10**5), "no contact between two people"),
@@ -140,6 +146,37 @@ def items(*given):
 def test_a_faulty_generator_gets_a_clear_error(model, message):
     with pytest.raises(ValueError, match=message):
         ts.outbreaks(model, ts.SIR(lam=0.5, mu=1), runs=4)
+
+
+@pytest.mark.parametrize("wrap", [lambda items: items, lambda items: (item for item in items)])
+def test_one_generator_for_all_realisations_is_refused(wrap):
+    shared = ((step, [0], [1]) for step in itertools.count(1))
+    with pytest.raises(ValueError, match="must begin anew"):
+        ts.outbreaks(ts.ContactModel(2, lambda rng: wrap(shared)), SIR)
+
+
+def test_an_interrupt_is_heard_at_the_next_item():
+    asked = []
+
+    def contacts(rng):
+        for step in itertools.count(1):
+            if step > 20_000:  # Past the pilot, and so on another thread.
+                asked.append(step)
+                stop_flag()[0] = 1
+            yield step, [0], [1]
+
+    with pytest.raises(CancelledError):
+        ts.outbreaks(ts.ContactModel(2, contacts), ts.SIR(lam=0, mu=1e-4), runs=1)
+    assert asked == [20_001]
+
+
+def test_only_activities_give_a_threshold_its_ratio():
+    a = activities(300, 0.05, 0.5)
+    options = {"mu": 0.05, "method": "reproduction", "runs": 200, "seed": 1}
+    unknown = mixing(a, 50)
+    found = ts.simulated_threshold(replace(unknown, activities=a), "SIR", **options)
+    assert found.ratio == pytest.approx(found.value * (a.mean() + np.sqrt(np.mean(a**2))))
+    assert "memoryless" not in repr(ts.simulated_threshold(unknown, "SIR", **options))
 
 
 def test_its_own_exception_comes_through_whole():
@@ -157,11 +194,10 @@ def test_its_own_exception_comes_through_whole():
     assert caught.traceback[-1].name == "contacts"
 
 
-@pytest.mark.filterwarnings("ignore:A case lasts")
 def test_too_much_is_refused_before_it_is_held(monkeypatch):
     busy = repeating(np.zeros(10**5, int), np.ones(10**5, int))
     with pytest.raises(ValueError, match=r"mu=0.001 needs about 1e\+08"):
-        ts.outbreaks(busy, ts.SIR(lam=0.1, mu=0.001))
+        ts.outbreaks(busy, ts.SIR(lam=0.1, mu=0.001), max_steps=5000)
     with pytest.raises(ValueError, match="steps=1000 needs"):
         ts.simulate_contacts(busy, steps=1000)
     monkeypatch.setattr(limits, "MAX_RECORDS", 1000)
@@ -176,6 +212,9 @@ def test_too_much_is_refused_before_it_is_held(monkeypatch):
         (lambda town: ts.outbreaks(town, SIR, repeat=5), "None on a ContactModel"),
         (lambda town: ts.outbreaks(town, SIR, engine="event"), "for a log, a ContactModel"),
         (lambda town: ts.simulate_contacts(town, steps=5, return_network=True), "False for"),
+        (lambda town: ts.choose_immune(town, "most_active", budget=1), "activities="),
+        (lambda town: ts.outbreaks(town, SIR, start="most_active"), "activities="),
+        (lambda town: ts.ContactModel(5, town.contacts, activities=[1, 1]), "5 numbers"),
         (lambda town: ts.choose_immune(town, "random_partner", budget=1), "has no ties"),
         (
             lambda town: ts.outbreaks(

@@ -1,7 +1,6 @@
 """The contact engine against a plain sweep through every row, closed forms and the literal loop."""
 
 import math
-import warnings
 from functools import partial
 
 import numba
@@ -22,7 +21,7 @@ from laws import (
     engines_differ,
     setting,
 )
-from small_logs import DISEASES, FIXED, LENGTH, N, draw, log_with
+from small_logs import DISEASES, FIXED, LENGTH, N, draw, in_seconds, log_with
 
 
 @numba.njit
@@ -76,13 +75,13 @@ def sweep_differs(kind, play, too_soon=False):
     lasting = disease.immunity.mean == math.inf
     ours = ts.outbreaks(
         log,
-        disease,
+        in_seconds(disease),
         runs=RUNS,
         seed=1,
         immune=list(immune),
         start_time="random" if start < 0 else start + 1000,
-        repeat=cycle or None,
-        max_time=30,
+        repeat=cycle or False,
+        max_time="30 s",
         stop_at=None if lasting else 0.7,
     )
     stages = (disease.latent, disease.infectious, disease.immunity)
@@ -130,7 +129,8 @@ def test_certain_transmission_finds_rare_ties_among_long_bursts(seed, immunity, 
     fixed = partial(ts.Period, shape=math.inf)
     disease = ts.Disease(lam=1, infectious=fixed(period), immunity=fixed(immunity))
     options = {"start": "0", "start_time": 0, "repeat": cycle, "stop_at": None, "tree": True}
-    ours = ts.outbreaks(log, disease, runs=1, max_time=laps * cycle - 0.1, seed=1, **options).tree
+    options["max_time"] = in_seconds(laps * cycle - 0.1)
+    ours = ts.outbreaks(log, in_seconds(disease), runs=1, seed=1, **options).tree
 
     since, found = {0: -1e-300}, []
     for lap in range(laps):
@@ -156,7 +156,7 @@ def test_with_several_contacts_it_has_the_literal_loops_law(case, model):
 
 
 def test_a_future_that_is_extended_often_keeps_the_law(monkeypatch):
-    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 3)
+    monkeypatch.setattr("tiespread.simulation.network_source.leg_span", lambda *_: 3)
     options = {"fraction": 0.3, "stop_at": None, "max_steps": 16}
     assert not engines_differ("large rates", ts.SIS, engine="contacts", **options)
 
@@ -168,15 +168,19 @@ def test_immune_nodes_keep_the_literal_loops_law(case, model, engine):
 
 
 @pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
-def test_on_logs_written_by_the_model_it_has_the_literal_loops_law(model):
+def test_on_logs_written_by_the_model_it_has_the_literal_loops_law(model, monkeypatch):
+    # The literal loop's cases recover by a chance a step, and here a step is a second.
+    monkeypatch.setattr("tiespread.simulation.log_source.FEW_SECONDS", 0)
     net, disease = setting("large rates", model)
-    options, found = {"start": "most_active"}, []
+    options = {"start": 15, "start_time": 0, "repeat": False, "runs": GROUP, "workers": 1}
+    options["stop_at"] = 0.5 if model is ts.SIS else None
+    found = []
     for seed in range(RUNS // GROUP):
         log = ts.simulate_contacts(net, steps=60, seed=seed)
-        runs = ts.outbreaks(log, disease, start=15, start_time=0, runs=GROUP, seed=seed, workers=1)
-        found.append(by_run(runs))
+        found.append(by_run(ts.outbreaks(log, disease, seed=seed, **options)))
     pooled = {name: np.concatenate([one[name] for one in found]) for name in found[0]}
-    assert not differences(pooled, by_literal_loop("large rates", model, **options), GROUP)
+    literal = by_literal_loop("large rates", model, start="most_active")
+    assert not differences(pooled, literal, GROUP)
 
 
 def chain(times):
@@ -188,17 +192,17 @@ def test_one_contact_a_cycle_matches_its_closed_form():
     lam, period = 0.4, 2.0
     lasts = math.exp(-1 / period)
     chance = period * (1 - lasts) * lam / (1 - (1 - lam) * lasts)
-    disease = ts.Disease(lam=lam, infectious=period)
+    disease = ts.Disease(lam=lam, infectious=in_seconds(period))
     runs = ts.outbreaks(chain([0.3]), disease, start="a", repeat=1, runs=100_000, seed=1)
     assert stats.binomtest(int((runs.size == 2).sum()), 100_000, chance).pvalue > LEVEL
 
 
 def test_a_certain_outbreak_has_its_tree_and_its_curve():
-    fixed = {"latent": ts.Period(2, shape=FIXED), "infectious": ts.Period(3, shape=FIXED)}
+    fixed = {"latent": ts.Period("2 s", FIXED), "infectious": ts.Period("3 s", FIXED)}
     log = ts.ContactLog(
         time=[10, 12, 15, 18, 30], source=[0, 1, 1, 2, 3], target=[1, 2, 2, 3, 4], labels="abcde"
     )
-    options = {"start": "a", "start_time": "first_contact", "tree": True, "prevalence": 2}
+    options = {"start": "a", "start_time": "first_contact", "tree": True, "prevalence": "2 s"}
     runs = ts.outbreaks(log, ts.Disease(lam=1, **fixed), runs=2, **options)
     # The contact at 12 ends b's latent period, and the one at 15 its infectious period.
     assert runs.tree.to_frame().query("run == 1").drop(columns="run").to_numpy().tolist() == [
@@ -212,7 +216,7 @@ def test_a_certain_outbreak_has_its_tree_and_its_curve():
 
 @pytest.mark.parametrize("shape", [0.2, 1, 3, 40])
 def test_periods_follow_their_gamma_law(shape):
-    disease = ts.Disease(lam=0, infectious=ts.Period(5, shape=shape))
+    disease = ts.Disease(lam=0, infectious=ts.Period("5 s", shape=shape))
     runs = ts.outbreaks(chain([0.0]), disease, start_time=0, repeat=1e4, runs=50_000, seed=1)
     assert stats.kstest(runs.lifespan, stats.gamma(shape, scale=5 / shape).cdf).pvalue > LEVEL
 
@@ -230,6 +234,8 @@ def test_neither_workers_nor_records_change_a_run(where):
     place = log_with(900) if where == "log" else setting("large rates", ts.SIS)[0]
     options = {"runs": 300, "seed": 1} | ({"repeat": 20} if where == "log" else {"futures": 1})
     disease = ts.Disease(lam=0.3, **DISEASES["SIRS"])
+    disease = in_seconds(disease) if where == "log" else disease
+    options["stop_at"] = 0.5
     plain = ts.outbreaks(place, disease, workers=1, **options)
     one, three = (
         ts.outbreaks(place, disease, workers=workers, tree=True, prevalence=True, **options)
@@ -240,13 +246,12 @@ def test_neither_workers_nor_records_change_a_run(where):
     assert np.array_equal(np.concatenate(one.prevalence), np.concatenate(three.prevalence))
 
 
-def test_a_run_that_outlives_the_log_is_censored_and_the_summary_says_so():
-    log = ts.ContactLog(time=[0, 9], source=[0, 0], target=[1, 1], labels="ab", notes=("Odd.",))
-    disease = ts.Disease(lam=0, infectious=ts.Period(3, shape=FIXED))
-    runs = ts.outbreaks(log, disease, runs=3000, seed=1)
+def test_a_run_that_outlives_a_log_played_once_is_censored():
+    log = ts.ContactLog(time=[0, 9], source=[0, 0], target=[1, 1], labels="ab")
+    disease = ts.Disease(lam=0, infectious=ts.Period("3 s", shape=FIXED))
+    runs = ts.outbreaks(log, disease, repeat=False, runs=3000, seed=1)
     assert np.array_equal(runs.censored, runs.start_time > 6)
-    assert f"{runs.censored.sum():,} runs outlived the log" in repr(runs)
-    assert "Odd." in repr(runs)
+    assert f"{runs.censored.sum():,} censored" in repr(runs)
 
 
 def test_an_endless_run_is_censored():
@@ -261,13 +266,14 @@ def test_an_endless_run_is_censored():
     "moment", ["1970-01-01 00:16:42", "1970-01-01T01:16:42+01:00", np.datetime64(1002, "s"), 1002]
 )
 def test_a_start_time_is_on_the_logs_clock(moment):
-    disease = ts.Disease(lam=0, infectious=1)
-    assert ts.outbreaks(log_with(50), disease, start_time=moment, runs=1).start_time[0] == 1002
+    disease = ts.Disease(lam=0, infectious="1 s")
+    runs = ts.outbreaks(log_with(50), disease, repeat=True, start_time=moment, runs=1)
+    assert runs.start_time[0] == 1002
 
 
 def test_a_whole_number_is_a_name_and_never_an_index():
     log = ts.ContactLog(time=[0, 1], source=[0, 1], target=[1, 2], labels=("2", "0", "1"))
-    runs = ts.outbreaks(log, ts.Disease(lam=0, infectious=1), start=2, runs=1)
+    runs = ts.outbreaks(log, ts.Disease(lam=0, infectious="1 s"), repeat=True, start=2, runs=1)
     assert runs.to_frame().first_case[0] == "2"
 
 
@@ -293,7 +299,7 @@ FLU = ts.Disease(lam=0.1, infectious=3)
 )
 def test_bad_arguments_on_a_log_say_what_is_allowed(options, message):
     with pytest.raises(ValueError, match=message):
-        ts.outbreaks(log_with(50), **{"model": FLU} | options)
+        ts.outbreaks(log_with(50), **{"model": in_seconds(FLU)} | options)
 
 
 @pytest.mark.parametrize(
@@ -306,7 +312,10 @@ def test_bad_arguments_on_a_log_say_what_is_allowed(options, message):
         ({"immune": [16]}, "node indices from 0 to 15"),
         ({"immune": np.ones(16, bool)}, "node indices"),
         ({"engine": "literal"}, "'auto' or 'contacts'"),
-        ({"model": ts.Disease(lam=1, infectious=1e9)}, "one run; the limit is 50,000,000"),
+        (
+            {"model": ts.Disease(lam=1, infectious=1e9), "max_steps": 1e9},
+            "one run; the limit is 50,000,000",
+        ),
     ],
 )
 def test_bad_arguments_on_a_network_say_what_is_allowed(options, message):
@@ -327,11 +336,3 @@ def test_bad_arguments_on_a_network_say_what_is_allowed(options, message):
 def test_an_impossible_period_is_refused_by_name(stages):
     with pytest.raises(ValueError, match=f"{list(stages)[-1]} must be"):
         ts.Disease(lam=0.1, **stages)
-
-
-def test_days_given_as_a_bare_number_get_a_warning():
-    log = ts.ContactLog(time=[0, 1e6], source=[0, 0], target=[1, 1], labels="ab")
-    with pytest.warns(UserWarning, match="a number is seconds"):
-        ts.outbreaks(log, FLU, runs=1)
-    with warnings.catch_warnings(action="error"):
-        ts.outbreaks(log, ts.Disease(lam=0.1, infectious="3 days"), runs=1)

@@ -10,7 +10,7 @@ import pytest
 
 import tiespread as ts
 from laws import GROUP, RUNS, by_event_engine, by_literal_loop, by_run, differences, network
-from small_logs import DISEASES, FIXED, LENGTH, N, draw, log_with
+from small_logs import DISEASES, FIXED, LENGTH, N, draw, in_seconds, log_with
 
 LIMIT = 30
 FAULTS = [
@@ -96,9 +96,10 @@ PLAYS = {
 def sweep_differs(kind, play, fault=None):
     rows, lam, plan, risk, start, cycle = PLAYS[play]
     log, disease = log_with(rows), ts.Disease(lam=lam, **DISEASES[kind])
-    options = {"start_time": start + 1000, "repeat": cycle or None, "max_time": LIMIT}
-    options |= {"isolation": plan, "susceptibility": risk, "stop_at": None}
-    ours = ts.outbreaks(log, disease, runs=RUNS, seed=1, **options)
+    options = {"start_time": start + 1000, "repeat": cycle or False, "stop_at": None}
+    options |= {"isolation": in_seconds(plan), "max_time": in_seconds(LIMIT)}
+    options["susceptibility"] = dict(zip(log.labels, risk, strict=True))
+    ours = ts.outbreaks(log, in_seconds(disease), runs=RUNS, seed=1, **options)
     table = pd.DataFrame({"time": log.time - 1000, "one": log.source, "other": log.target})
     pair = [np.minimum(log.source, log.target), np.maximum(log.source, log.target)]
     table["first"] = table.time == table.groupby(pair).time.transform("min")
@@ -134,13 +135,13 @@ def test_a_planted_fault_is_noticed(fault):
 
 @pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
 def test_without_detection_it_has_the_literal_loops_law(model, monkeypatch):
-    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 3)
+    monkeypatch.setattr("tiespread.simulation.network_source.leg_span", lambda *_: 3)
     ours = by_event_engine("large rates", model, isolation=replace(PLAN, detected=0))
     assert not differences(ours, by_literal_loop("large rates", model), GROUP)
 
 
 def test_no_susceptibility_is_immunity_for_the_others():
-    log, disease = log_with(50), ts.Disease(lam=0.7, infectious=3)
+    log, disease = log_with(50), ts.Disease(lam=0.7, infectious="3 s")
     options = {"start": "a", "repeat": 14, "runs": RUNS, "tree": True, "prevalence": True}
     ours = ts.outbreaks(log, disease, susceptibility={"c": 0, "f": 0}, seed=1, **options)
     immune = ts.outbreaks(log, disease, immune=["c", "f"], seed=2, **options)
@@ -149,10 +150,13 @@ def test_no_susceptibility_is_immunity_for_the_others():
 
 
 def test_on_a_network_it_is_as_on_logs_of_that_network(monkeypatch):
-    monkeypatch.setattr("tiespread.simulation.source.leg_span", lambda *_: 2)
+    monkeypatch.setattr("tiespread.simulation.network_source.leg_span", lambda *_: 2)
     net, disease = network(16, 0.25, 1.0, degree=0), ts.SIR(lam=0.5, mu=0.4)
     options, count = {"isolation": PLAN, "start": 15, "workers": 1}, RUNS // 2
     ours = ts.outbreaks(net, disease, runs=count, futures=count // GROUP, seed=1, **options)
+    # The cases recover by a chance a step, and here a step is a second.
+    monkeypatch.setattr("tiespread.simulation.log_source.FEW_SECONDS", 0)
+    options |= {"isolation": in_seconds(PLAN), "repeat": False}
     logs = (ts.simulate_contacts(net, steps=60, seed=seed) for seed in range(count // GROUP))
     theirs = pd.concat(
         ts.outbreaks(log, disease, start_time=0, runs=GROUP, seed=seed, **options).to_frame()
@@ -165,6 +169,7 @@ def test_on_a_network_it_is_as_on_logs_of_that_network(monkeypatch):
 def test_neither_workers_nor_records_change_a_run():
     net, disease = network(200, 0.05, 0.5), ts.Disease(lam=0.6, infectious=6, immunity=5)
     options = {"isolation": LATE, "fraction": 0.02, "runs": 100, "futures": 1, "seed": 1}
+    options["stop_at"] = 0.5
     plain = ts.outbreaks(net, disease, workers=1, **options)
     kept = ts.outbreaks(net, disease, workers=3, tree=True, prevalence=True, **options)
     assert plain.to_frame().equals(kept.to_frame())

@@ -58,9 +58,11 @@ def test_the_stationary_prevalence_is_the_mean_fields(immunity, level):
     assert not found.notes
 
 
-def test_a_prevalence_that_has_not_settled_is_noted():
+def test_a_prevalence_that_has_not_settled_has_no_value():
     options = {"runs": 8, "seed": 1, "fraction": 0.02, "max_steps": 400}
-    assert "still changing" in repr(ts.scan(mixed(2000), ts.SIS(lam=0, mu=MU), [0.9], **options))
+    found = ts.scan(mixed(2000), ts.SIS(lam=0, mu=MU), [0.9], **options)
+    assert found.table.prevalence.isna().all()
+    assert "still changing. A larger max_steps=" in repr(found)
 
 
 @pytest.mark.parametrize("lam", [0.35, 0.8])
@@ -86,14 +88,19 @@ def test_generations_follow_the_tree():
         assert (row.generation, row.interval) == (generation + 1, row.step - step)
         latest[row.run, row.target] = row.generation, row.step
     assert runs.tree.generation.max() > 8
-    with pytest.warns(UserWarning, match="stopped with people still infected"):
-        runs.reproduction()
+    assert len(runs.reproduction()) < runs.tree.generation.max()  # The last ones were cut short.
 
 
-def test_the_mean_prevalence_warns_of_the_cut_off():
-    options = {"runs": 8, "seed": 1, "prevalence": True, "fraction": 0.05}
-    with pytest.warns(UserWarning, match="stop_at=None"):
-        ts.outbreaks(mixed(500), ts.SIS(lam=0.9, mu=MU), **options).mean_prevalence()
+def test_the_default_cut_off_does_not_shape_the_mean_prevalence():
+    net, disease = mixed(1000), ts.SIS(lam=0.75, mu=MU)
+    options = {"runs": 40, "seed": 1, "fraction": 0.05}
+    runs = ts.outbreaks(net, disease, prevalence=True, **options)
+    assert runs.mean_prevalence()[-1] == pytest.approx(1 - 1 / 1.5, abs=0.03)
+    assert runs.endemic.all() and not runs.censored.any()
+    cut = ts.outbreaks(net, disease, prevalence=True, tree=True, stop_at=0.5, **options)
+    for call in (cut.mean_prevalence, cut.mean_incidence, cut.plot, cut.risk):
+        with pytest.raises(ValueError, match="stop_at=None and max_steps="):
+            call()
 
 
 @pytest.mark.filterwarnings("error")
@@ -105,7 +112,7 @@ def test_plots_draw_the_results_and_keep_a_label_as_text():
     assert mean == pytest.approx(runs.mean_prevalence()[time.astype(int)])
     assert len(ax.collections) == 2
     found = ts.scan(mixed(200), disease, [0.3, 0.9], runs=50, seed=1)
-    other = found.plot("major_chance", label=label)
+    other = found.plot(quantity="major_chance", label=label)
     assert list(other.lines[0].get_ydata()) == found.table.major_chance.tolist()
     for axes in (ax, other):
         axes.legend().figure.canvas.draw()
@@ -137,7 +144,7 @@ def test_the_risk_counts_every_case_once_and_the_first_ones_too(engine):
 
 def test_the_risk_has_names_and_its_closed_form():
     log = ts.ContactLog(time=[0, 1, 9], source=[0, 1, 0], target=[1, 2, 0], labels="abc")
-    disease = ts.Disease(lam=0.5, infectious=ts.Period(3, shape=math.inf))
+    disease = ts.Disease(lam=0.5, infectious=ts.Period("3 s", shape=math.inf))
     table = ts.outbreaks(log, disease, start="a", start_time=0, seed=1, tree=True).risk()
     assert table.index.tolist() == ["a", "b", "c"]
     assert ((table.low <= [1, 0.5, 0.25]) & (table.high >= [1, 0.5, 0.25])).all()
@@ -157,7 +164,7 @@ def test_selected_runs_keep_their_curves_and_trees():
     )
     assert 200 * major.mean_incidence().sum() == pytest.approx(major.size.mean() - 1)
     assert runs[3].size.tolist() == [runs.size[3]] and runs[:5].size.size == 5
-    ax = major.plot("incidence")
+    ax = major.plot(quantity="incidence")
     time, mean = ax.lines[0].get_data()
     assert mean == pytest.approx(major.mean_incidence()[time.astype(int)])
     plt.close("all")

@@ -12,7 +12,7 @@ from ...simulation.log import ContactLog, only_rows
 from ...support import checks
 from ...support.bursts import Bursts
 from ...support.checks import Bools, Floats, Seed
-from ...support.durations import Duration, in_words, seconds, unit_doubts
+from ...support.durations import Duration, check_has_unit, in_words, seconds
 from ...support.output import Axes, axes, error_bars
 from .estimate import Counts, Estimate, Status, best_memory, counts_of
 from .meetings import Meetings
@@ -229,7 +229,7 @@ def fit_memory(
     rng = checks.generator(seed)
     record = Meetings(log, directed, group_mail, meeting_gap, longest_gap)
     for name, given in (("warm_up", warm_up), ("longest_gap", longest_gap)):
-        unit_doubts(name, given, record.duration)
+        check_has_unit(name, given, record.duration)
     used = record.time >= seconds("warm_up", warm_up)
     if not used.any():
         checks.refuse("warm_up", warm_up, f"shorter than the log, {in_words(record.duration)}")
