@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import caching, cgutils, event
+from numba.core import caching, cgutils, codegen, compiler, event
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
@@ -105,9 +105,31 @@ def bare_kernel(function: _Function) -> _Function:
     return kernel(function, _nrt=False)
 
 
+class _HelperCode(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Numba would optimise a helper, and make machine code of it, once more for each caller."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "external" and not function.is_declaration:
+                function.linkage = "available_externally"  # LLVM's word for "only to inline".
+
+
+class _HelperCompiler(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.library = _HelperCode(self.state.targetctx.codegen(), "helper")
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
 def inlined(function: _Function) -> _Function:
     """Compile a helper of bare kernels into each of its callers. Python must not call it."""
-    helper: Any = kernel(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    helper: Any = kernel(
+        function,
+        _nrt=False,
+        forceinline=True,
+        no_cpython_wrapper=True,
+        pipeline_class=_HelperCompiler,
+    )
     # Numba would compile it anew for each width of integer, and for each constant.
     for_types = helper.get_call_template
     helper.get_call_template = lambda kinds, named: for_types([*map(_widened, kinds)], named)
