@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 _TEXT_MARK = "'"
+_EXACT_AS_FLOAT = 2**53
 
 
 def as_text(name: str, table: pd.DataFrame) -> tuple[str, dict[str, str]]:
@@ -34,14 +35,20 @@ def from_text(text: str, time_types: dict[str, str], *, marked: bool) -> pd.Data
     stream = io.StringIO(text, newline=None)  # Any line ending, as from a file.
     cells = pd.read_csv(stream, dtype=str, keep_default_na=False, na_values=[""])
     mark = _TEXT_MARK if marked else ""
-    columns = {}
-    for heading in cells.columns:
-        values = [_value_of(cell) for cell in cells[heading].fillna("nan")]
-        if any(isinstance(value, str) for value in values):
-            columns[heading.removeprefix(mark)] = cells[heading].str.removeprefix(mark)
-        else:
-            columns[heading.removeprefix(mark)] = pd.Series(values)
+    columns = {
+        heading.removeprefix(mark): _column(cells[heading], mark) for heading in cells.columns
+    }
     return pd.DataFrame(columns).astype(time_types)
+
+
+def _column(cells: "pd.Series[str]", mark: str) -> "pd.Series[Any]":
+    values = [_value_of(cell) for cell in cells.fillna("nan")]
+    if any(isinstance(value, str) for value in values):
+        return cells.str.removeprefix(mark)
+    # One empty cell would turn whole numbers into floats, and so round a long one.
+    if any(isinstance(value, int) and abs(value) > _EXACT_AS_FLOAT for value in values):
+        return pd.Series(values, dtype=object)
+    return pd.Series(values)
 
 
 def rows_of(table: pd.DataFrame) -> list[tuple[Any, ...]]:

@@ -181,13 +181,14 @@ def test_added_columns_keep_their_values(folder):
     for name, column in ADDED.items():
         opened.thresholds[name] = column
     opened.save(folder)
-    for again in (ts.load_sweep(folder), ts.sweep(GRID, folder), ts.load_sweep(folder)):
+    longer = [*GRID, replace(BASE, seed=3)]
+    for again in (ts.load_sweep(folder), ts.sweep(longer, folder), ts.load_sweep(folder)):
         for name, column in ADDED.items():
-            assert values(again.thresholds[name]) == values(column), name
+            assert values(again.thresholds[name][:3]) == values(column), name
     assert names(folder) == FILES
 
     with (folder / "thresholds.csv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+        rows = list(csv.DictReader(file))[:3]
     assert [row["formula"] for row in rows] == ["'=1+1", "'@SUM(A1)", "'-2+3"]
     assert [row["digits"] for row in rows] == ["'007", "'1.10", "'3"]
     assert (rows[0]["'=heading"], rows[0]["model"]) == ("1", "SIR")
