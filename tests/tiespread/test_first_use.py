@@ -102,28 +102,25 @@ assert all(globals()[name].__name__ == name for name in ts.__all__)
 
 def test_first_use_from_eight_threads():
     run("""
-import sys, threading, time
+import importlib, sys, threading
 from concurrent.futures import ThreadPoolExecutor
 import tiespread as ts
 assert "numpy" in sys.modules
 
 # Whether a race breaks an import is luck. So look for the race itself.
-busy = set()
-most = 0
-class Watcher:
-    def find_spec(self, name, *_):
-        global most
-        if name.startswith("tiespread."):
-            busy.add(threading.get_ident())
-            time.sleep(0.005)
-            most = max(most, len(busy))
-            busy.discard(threading.get_ident())
-sys.meta_path.insert(0, Watcher())
+import_module = importlib.import_module
+importing = threading.RLock()
+def alone(name, package=None):
+    assert importing.acquire(blocking=False), f"{name} is imported beside another thread's module"
+    try:
+        return import_module(name, package)
+    finally:
+        importing.release()
+importlib.import_module = alone
 
 names = "SIR Sweep outbreaks read_contacts fit_memory abmf_threshold pair_threshold Bursts".split()
 with ThreadPoolExecutor(8) as pool:
     assert list(pool.map(lambda name: getattr(ts, name).__name__, names)) == names
-assert most == 1
 """)
 
 
