@@ -2,6 +2,7 @@
 
 - `aging`, `paper`: steps of the finite-age theory, which stored tables set side by side.
 - `logs`: a log's fitted model, for the table that leads from the one to the other.
+- `simulation`: the cycle of a reader's log.
 - `support`: the limits that a page lists, 95% intervals, safe writes, threads that Ctrl-C stops.
 - `sweeps`: stored results, their networks, and what they were made with.
 """
@@ -16,9 +17,12 @@ from tiespread.engines.contact import LOG_ENGINE_VERSION as LOG_ENGINE_VERSION
 from tiespread.logs.fitting.fit import fitted_meetings as fitted_meetings
 from tiespread.logs.predict import fitted_network as fitted_network
 from tiespread.paper.population import population as population
+from tiespread.simulation.cycles import Repeat as Repeat
+from tiespread.simulation.cycles import cycle_of as cycle_of
 from tiespread.support import limits as limits
 from tiespread.support import stats as stats
 from tiespread.support import threads as threads
+from tiespread.support.durations import seconds as seconds
 from tiespread.support.files import write_atomically as write_atomically
 from tiespread.sweeps import pieces as pieces
 from tiespread.sweeps.compute import point_networks as point_networks

@@ -2,7 +2,7 @@
 
 from .controls import Choice, Slider, explore
 from .display import show, table
-from .parameters import check_mu, nodes
+from .parameters import check_mu, nodes, one_cycle
 from .style import (
     ABMF,
     BLUE,
@@ -40,6 +40,7 @@ __all__ = [
     "explore",
     "figure",
     "nodes",
+    "one_cycle",
     "plain_log_axes",
     "plain_log_ticks",
     "points",

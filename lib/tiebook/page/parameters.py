@@ -2,6 +2,8 @@
 
 import tiespread as ts
 
+from ..internals import Repeat, cycle_of, seconds
+
 
 def nodes(N: float, least: int = 20) -> int:
     """Return a number of nodes as an integer, so that 1e4 serves too."""
@@ -17,3 +19,13 @@ def check_mu(mu: float, law: ts.PowerLaw, ratio: float) -> None:
             f"This chapter takes λ up to {ratio:g} times the memoryless threshold, which is above "
             f"1 at {mu=}. Keep mu below {most:.3g}, or raise eps to make people more active."
         )
+
+
+def one_cycle(log: ts.ContactLog, repeat: Repeat) -> tuple[ts.ContactLog, float]:
+    """Return a log without its rows past the cycle of `repeat`, and that cycle in seconds."""
+    if repeat is False or repeat is None:
+        raise ValueError(f"This chapter needs repeat=True, or one like '2 weeks'; got {repeat=}.")
+    if repeat is not True and seconds("repeat", repeat) <= log.time[-1] - log.time[0]:
+        log, rest = log.split(repeat)
+        print(f"{len(rest):,} rows lie past the cycle, and are left out.")
+    return log, cycle_of(log, repeat)
