@@ -3,7 +3,6 @@
 import math
 from functools import partial
 
-import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -21,98 +20,38 @@ from laws import (
     engines_differ,
     setting,
 )
-from small_logs import DISEASES, FIXED, LENGTH, N, draw, in_seconds, log_with
-
-
-@numba.njit
-def plain_sweep(rows, lam, periods, immune, start, cycle, limit, stop_size, too_soon, rng):
-    """Try every row in turn, lap after lap. `too_soon` lets a case transmit as it is infected."""
-    out = np.zeros((RUNS, 5))
-    for run in range(RUNS):
-        begin, end, until = np.full(N, np.inf), np.full(N, -np.inf), np.full(N, -np.inf)
-        until[immune] = np.inf
-        first = int(rng.random() * N)
-        while until[first] == np.inf:
-            first = int(rng.random() * N)
-        began = rng.random() * (cycle or LENGTH) if start < 0 else start
-        begin[first], end[first] = began - 1e-9, began + draw(periods[1, 0], periods[1, 1], rng)
-        until[first] = end[first] + draw(periods[2, 0], periods[2, 1], rng)
-        horizon, infections, lap = began + limit if cycle else min(began + limit, LENGTH), 1, 0
-        while lap * cycle <= min(horizon, end.max()) and (cycle or not lap):
-            for time, one, other in rows:
-                now = time + lap * cycle
-                for i, j in ((one, other), (other, one)):
-                    infectious = (begin[i] < now or (too_soon and begin[i] == now)) and now <= end[
-                        i
-                    ]
-                    if now <= horizon and infectious and until[j] < now and rng.random() < lam:
-                        begin[j] = now + draw(periods[0, 0], periods[0, 1], rng)
-                        end[j] = begin[j] + draw(periods[1, 0], periods[1, 1], rng)
-                        until[j] = end[j] + draw(periods[2, 0], periods[2, 1], rng)
-                        infections += 1
-                        if (begin < np.inf).sum() >= stop_size:
-                            horizon = now
-            lap += 1
-        size, alive = (begin < np.inf).sum(), end.max() > horizon
-        lifespan = min(end.max(), horizon) - began
-        out[run] = [size, infections, lifespan, 1 * (alive and size >= stop_size), 1 * alive]
-    return out
-
+from plain_sweep import RANDOM, Fault, sweep_differs
+from small_logs import DISEASES, FIXED, LENGTH, in_seconds, log_with
 
 # name: (rows, λ, immune, start, cycle)
 PLAYS = {
     "once": (50, 0.5, "", 2, 0),
-    "in cycles, with immune people": (50, 0.6, "cf", -1, 14),
-    "skipping many contacts": (1500, 0.08, "", -1, 0),
-    "tie by tie": (400, 0.2, "", -1, 0),
+    "in cycles, with immune people": (50, 0.6, "cf", RANDOM, 14),
+    "skipping many contacts": (1500, 0.08, "", RANDOM, 0),
+    "tie by tie": (400, 0.2, "", RANDOM, 0),
     "tie by tie, in cycles that touch": (900, 0.3, "d", 11, LENGTH),
 }
 
 
-def sweep_differs(kind, play, too_soon=False):
+def play_differs(kind, play, fault=Fault.NONE):
     rows, lam, immune, start, cycle = PLAYS[play]
-    log, disease = log_with(rows), ts.Disease(lam=lam, **DISEASES[kind])
-    lasting = disease.immunity.mean == math.inf
-    ours = ts.outbreaks(
-        log,
-        in_seconds(disease),
-        runs=RUNS,
-        seed=1,
-        immune=list(immune),
-        start_time="random" if start < 0 else start + 1000,
-        repeat=cycle or False,
-        max_time="30 s",
-        stop_at=None if lasting else 0.7,
+    disease = ts.Disease(lam=lam, **DISEASES[kind])
+    stop_at = None if disease.immunity.mean == math.inf else 0.7
+    return sweep_differs(
+        log_with(rows), disease, fault, start=start, cycle=cycle, immune=immune, stop_at=stop_at
     )
-    stages = (disease.latent, disease.infectious, disease.immunity)
-    plain = plain_sweep(
-        np.column_stack([log.time - 1000, log.source, log.target]).astype(np.int64),
-        lam,
-        np.array([(stage.mean, stage.shape) for stage in stages], float),
-        np.array([log.labels.index(name) for name in immune], np.int64),
-        float(start),
-        cycle,
-        30,
-        N + 1 if lasting else math.ceil(0.7 * (N - len(immune))),
-        too_soon,
-        np.random.default_rng(2),
-    )
-    found = by_run(ours) | {"stopped": ours.endemic | ours.censored}
-    found["lifespan"] = found["lifespan"].round(9)
-    names = ("size", "infections", "lifespan", "endemic", "stopped")
-    return differences(found, dict(zip(names, plain.round(9).T, strict=True)))
 
 
 @pytest.mark.parametrize("play", PLAYS)
 @pytest.mark.parametrize("kind", DISEASES)
 def test_it_has_the_law_of_a_plain_sweep(kind, play):
-    assert not sweep_differs(kind, play)
+    assert not play_differs(kind, play)
 
 
 @pytest.mark.parametrize("play", ["once", "tie by tie"])
 @pytest.mark.parametrize("kind", ["SIR", "fixed SEIRS"])
 def test_transmitting_in_the_moment_of_infection_is_noticed(kind, play):
-    assert sweep_differs(kind, play, too_soon=True)
+    assert play_differs(kind, play, Fault.TRANSMITS_AS_IT_IS_INFECTED)
 
 
 @pytest.mark.parametrize("laps", [1, 3])

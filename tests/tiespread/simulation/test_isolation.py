@@ -3,86 +3,24 @@
 import math
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pandas as pd
 import pytest
 
 import tiespread as ts
 from laws import GROUP, RUNS, by_event_engine, by_literal_loop, by_run, differences, network
-from small_logs import DISEASES, FIXED, LENGTH, N, draw, in_seconds, log_with
+from plain_sweep import Fault, sweep_differs
+from small_logs import DISEASES, FIXED, LENGTH, N, in_seconds, log_with
 
-LIMIT = 30
 FAULTS = [
-    "apart in the moment of detection",
-    "blocked contacts are listed",
-    "overlaps count twice",
-    "only the earliest hit counts",
-    "strangers in every pass",
-    "the recovered are not detected",
-    "the lookback includes its far end",
+    Fault.APART_IN_THE_MOMENT_OF_DETECTION,
+    Fault.BLOCKED_CONTACTS_ARE_LISTED,
+    Fault.OVERLAPS_COUNT_TWICE,
+    Fault.ONLY_THE_EARLIEST_HIT_COUNTS,
+    Fault.STRANGERS_IN_EVERY_PASS,
+    Fault.THE_RECOVERED_ARE_NOT_DETECTED,
+    Fault.THE_LOOKBACK_INCLUDES_ITS_FAR_END,
 ]
-
-
-@numba.njit
-def plain_sweep(rows, lam, periods, plan, risk, began, cycle, fault, rng):
-    """Try every row in turn, lap after lap, and keep a list of those that took place."""
-    detected, delay, delay_shape, length, traced, strangers, lookback, tracing_delay = plan
-    out = np.zeros((RUNS, 4))
-    for run in range(RUNS):
-        begin, end, until = np.full(N, np.inf), np.full(N, -np.inf), np.full(N, -np.inf)
-        detections, spells, met = [(0.0, 0)][:0], [(0.0, 0)][:0], [(0.0, 0, 0, True)][:0]
-        horizon, infections = min(began + LIMIT, np.inf if cycle else LENGTH), 0
-        struck, now, row = [int(rng.random() * N)], began, 0
-        while now < np.inf:
-            for j in struck:
-                begin[j] = now + draw(periods[0, 0], periods[0, 1], rng) if infections else now
-                end[j] = begin[j] + draw(periods[1, 0], periods[1, 1], rng)
-                until[j] = end[j] + draw(periods[2, 0], periods[2, 1], rng)
-                moment = begin[j] + draw(delay, delay_shape, rng)
-                if rng.random() < detected and not (fault == 5 and moment > end[j]):
-                    detections.append((moment, j))
-                begin[j] -= 0.0 if infections else 1e-9
-                infections += 1
-            struck.clear()
-            lap, (time, one, other, first) = row // len(rows), rows[row % len(rows)]
-            now, row = time + lap * cycle if cycle or not lap else np.inf, row + 1
-            if end.max() > horizon < now or (now > end.max() and not detections):
-                now = np.inf
-            for moment, i in detections[:]:
-                if moment < now or (fault == 0 and moment == now):
-                    detections.remove((moment, i))
-                    if end.max() > horizon < moment:
-                        continue
-                    spells.append((moment, i))
-                    for j in range(N):
-                        far = moment - lookback - 1e-9 * (fault == 6)
-                        firsts = [m[3] for m in met if m[1] == i and m[2] == j and m[0] > far]
-                        if firsts and rng.random() < (strangers if min(firsts) else traced):
-                            spells.append((moment + tracing_delay, j))
-            if not began <= now < np.inf or one == other:
-                continue
-            blocked = False
-            for moment, i in spells:
-                has_begun = moment < now or (fault == 0 and moment == now)
-                blocked |= i in (one, other) and has_begun and now <= moment + length
-            for i, j in ((one, other), (other, one)):
-                if not blocked or fault == 1:
-                    met.append((now, i, j, first == 1 and (lap == 0 or fault == 4)))
-                if begin[i] < now <= end[i] and until[j] < now and rng.random() < lam * risk[j]:
-                    if not blocked:
-                        struck.append(j)
-                    elif fault == 3:
-                        until[j] = np.inf
-        apart, free_from = 0.0, np.full(N, -np.inf)
-        for moment, i in sorted(spells):
-            if not end.max() > horizon < moment:
-                apart += length if fault == 2 else moment + length - max(moment, free_from[i])
-                free_from[i] = moment + length
-        out[run] = [(begin < np.inf).sum(), infections, min(end.max(), horizon) - began, apart]
-    return out
-
-
 PLAN = ts.Isolation(detected=0.8, delay=1, duration=2, traced=0.7, strangers=0.1, lookback=3)
 LATE = replace(PLAN, delay=ts.Period(2, shape=2), tracing_delay=1, duration=4, lookback=20)
 # name: (rows, λ, plan, susceptibility, start, cycle)
@@ -93,44 +31,23 @@ PLAYS = {
 }
 
 
-def sweep_differs(kind, play, fault=None):
+def play_differs(kind, play, fault=Fault.NONE):
     rows, lam, plan, risk, start, cycle = PLAYS[play]
-    log, disease = log_with(rows), ts.Disease(lam=lam, **DISEASES[kind])
-    options = {"start_time": start + 1000, "repeat": cycle or False, "stop_at": None}
-    options |= {"isolation": in_seconds(plan), "max_time": in_seconds(LIMIT)}
-    options["susceptibility"] = dict(zip(log.labels, risk, strict=True))
-    ours = ts.outbreaks(log, in_seconds(disease), runs=RUNS, seed=1, **options)
-    table = pd.DataFrame({"time": log.time - 1000, "one": log.source, "other": log.target})
-    pair = [np.minimum(log.source, log.target), np.maximum(log.source, log.target)]
-    table["first"] = table.time == table.groupby(pair).time.transform("min")
-    delay = plan.delay if isinstance(plan.delay, ts.Period) else ts.Period(plan.delay, FIXED)
-    numbers = (plan.detected, delay.mean, delay.shape, plan.duration, plan.traced, plan.strangers)
-    stages = (disease.latent, disease.infectious, disease.immunity)
-    plain = plain_sweep(
-        table.to_numpy(np.int64),
-        lam,
-        np.array([(stage.mean, stage.shape) for stage in stages], float),
-        tuple(map(float, (*numbers, plan.lookback, plan.tracing_delay))),
-        risk,
-        float(start),
-        float(cycle),
-        FAULTS.index(fault) if fault else -1,
-        np.random.default_rng(2),
+    disease = ts.Disease(lam=lam, **DISEASES[kind])
+    return sweep_differs(
+        log_with(rows), disease, fault, start=start, cycle=cycle, plan=plan, risk=risk
     )
-    names = ("size", "infections", "lifespan", "time_apart")
-    found = {name: getattr(ours, name).round(8) for name in names}
-    return differences(found, dict(zip(names, plain.round(8).T, strict=True)))
 
 
 @pytest.mark.parametrize("play", PLAYS)
 @pytest.mark.parametrize("kind", DISEASES)
 def test_it_has_the_law_of_a_plain_sweep(kind, play):
-    assert not sweep_differs(kind, play)
+    assert not play_differs(kind, play)
 
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_planted_fault_is_noticed(fault):
-    assert any(sweep_differs("SIR", play, fault) for play in PLAYS)
+    assert any(play_differs("SIR", play, fault) for play in PLAYS)
 
 
 @pytest.mark.parametrize("model", [ts.SIS, ts.SIR])
@@ -177,20 +94,20 @@ def test_neither_workers_nor_records_change_a_run():
 
 
 MIXED = ts.grow(np.full(4000, 0.1), ts.Memory(beta=0), steps=0)
+FOR_GOOD = ts.Isolation(detected=0.6, delay=20, duration=2000)
 
 
 @pytest.mark.parametrize(
-    ("options", "factor"),
+    ("fields", "options", "factor"),
     [
-        ({"susceptibility": 0.5}, 2),
-        (
-            {"isolation": ts.Isolation(detected=0.6, delay=20, duration=2000)},
-            1 / (1 - 0.6 / math.e),
-        ),
+        ({}, {"susceptibility": 0.5}, 2),
+        ({}, {"isolation": FOR_GOOD}, 1 / (1 - 0.6 / math.e)),
+        ({"asymptomatic": 0.5}, {"isolation": FOR_GOOD}, 1 / (1 - 0.3 / math.e)),
+        ({"asymptomatic": 0.2, "asymptomatic_infectiousness": 0}, {}, 1 / 0.8),
     ],
 )
-def test_r_is_one_where_the_closed_form_says(options, factor):
-    disease = ts.Disease(lam=0, infectious=20)
+def test_r_is_one_where_the_closed_form_says(fields, options, factor):
+    disease = ts.Disease(lam=0, infectious=20, **fields)
     options |= {"method": "reproduction", "precision": 0.03, "seed": 1}
     found = ts.simulated_threshold(MIXED, disease, **options)
     assert abs(found.lam - 0.25 * factor) < 0.005 + found.lam_high - found.lam
