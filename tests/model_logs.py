@@ -11,8 +11,10 @@ def activities(n, seed=0):
     return ts.PowerLaw(nu=1.5, eps=0.02).sample(n, seed=seed, match_moments=False)
 
 
-def model_log(n, beta, c=1.0, *, steps, seed=0):
-    net = ts.grow(activities(n, seed), ts.Memory(beta=beta, c=c), steps=0)
+def model_log(n, beta, c=1.0, *, steps, age=0, seed=0):
+    """The age is the network's mean degree when the log begins."""
+    growth = {"mean_degree": age, "seed": seed + 10**6} if age else {"steps": 0}
+    net = ts.grow(activities(n, seed), ts.Memory(beta=beta, c=c), **growth)
     return ts.simulate_contacts(net, steps=steps, seed=seed)
 
 

@@ -14,7 +14,7 @@ from tiespread.aging.pairs import pair_solution as pair_solution
 from tiespread.aging.reinfection import SIS_RANGE as SIS_RANGE
 from tiespread.aging.reinfection import sis_threshold as sis_threshold
 from tiespread.engines.contact import LOG_ENGINE_VERSION as LOG_ENGINE_VERSION
-from tiespread.logs.fitting.fit import fitted_meetings as fitted_meetings
+from tiespread.logs.fitting.fit import without_holes as without_holes
 from tiespread.logs.predict import fitted_network as fitted_network
 from tiespread.paper.population import population as population
 from tiespread.simulation.cycles import Repeat as Repeat

@@ -8,7 +8,7 @@ import pytest
 import tiespread as ts
 from model_logs import model_log
 from tiespread.aging import branching, classes, threshold
-from tiespread.logs.fitting import estimate, fit
+from tiespread.logs.fitting import likelihood, starters
 from tiespread.paper import abmf, links
 from tiespread.support import solvers
 
@@ -47,9 +47,9 @@ def test_a_search_without_a_root_raises(excess):
             "_MOST_GENERATIONS",
             lambda: ts.finite_age_threshold(grown(10_000), "SIS", mu=MU),
         ),
-        (estimate, "_NEWTON_STEPS", lambda: ts.fit_memory(model_log(200, 1, steps=300))),
+        (likelihood, "_NEWTON_STEPS", lambda: ts.fit_memory(model_log(200, 1, steps=300))),
         (
-            fit,
+            starters,
             "_MOST_EM_STEPS",
             lambda: ts.fit_memory(model_log(200, 1, steps=300), directed=False),
         ),

@@ -13,6 +13,9 @@ LOGS = 200
 LEAST = 0.895
 # Inferred starters leave the intervals a little narrow, as the chapter says: they cover about 92%.
 LEAST_UNDIRECTED = 0.86
+# Fitting an age takes longer. The chance to fall below this in so few logs is 1 in 1,300.
+OLD_LOGS = 50
+LEAST_OLD = 0.84
 
 
 def covered(intervals, truth):
@@ -46,10 +49,47 @@ def test_intervals_cover(n, beta, c, steps, directed):
     fits = [ts.fit_memory(log if directed else undirected(log), directed=directed) for log in logs]
     for_beta = covered([fit.beta_interval for fit in fits], beta)
     for_c = covered([fit.c_interval for fit in fits], c)
-    print(f"n={n} beta={beta} c={c} directed={directed}: {for_beta:.1%} beta, {for_c:.1%} c")
+    identified = np.mean([fit.status == "identified" for fit in fits])
+    print(
+        f"n={n} beta={beta} c={c} directed={directed}: {for_beta:.1%} beta, {for_c:.1%} c, "
+        f"{identified:.0%} identified"
+    )
     least = LEAST if directed else LEAST_UNDIRECTED
     assert least <= for_beta < 1
     assert least <= for_c < 1
+
+
+@pytest.mark.parametrize(
+    ("n", "beta", "c", "age", "steps", "directed"),
+    [
+        (300, 1, 1, 6, 1000, True),
+        (300, 1, 1, 6, 150, True),
+        (300, 1, 1, 1, 300, True),
+        (300, 0.3, 1, 3, 300, True),
+        (300, 0.3, 0.1, 10, 1000, True),
+        (300, 2, 1, 3, 1000, True),
+        (300, 1.5, 5, 6, 500, True),
+        (60, 1, 1, 6, 2000, True),
+        (100, 1, 1, 20, 2000, True),
+        (200, 0.5, 1, 40, 300, True),
+        (2000, 1, 1, 3, 200, True),
+        (100, 1, 1, 6, 2000, False),
+        (300, 1, 1, 1, 300, False),
+        (300, 0.5, 1, 3, 300, False),
+    ],
+)
+def test_intervals_cover_on_logs_from_mid_life(n, beta, c, age, steps, directed):
+    logs = (model_log(n, beta, c, steps=steps, age=age, seed=seed) for seed in range(OLD_LOGS))
+    fits = [ts.fit_memory(log, directed=directed, resamples=200) for log in logs]
+    for_beta = covered([fit.beta_interval for fit in fits], beta)
+    for_c = covered([fit.c_interval for fit in fits], c)
+    identified = np.mean([fit.status == "identified" for fit in fits])
+    print(
+        f"n={n} beta={beta} c={c} age={age} steps={steps} directed={directed}: "
+        f"{for_beta:.0%} beta, {for_c:.0%} c, {identified:.0%} identified, "
+        f"median {np.median([fit.memory.beta for fit in fits]):.3g}"
+    )
+    assert min(for_beta, for_c) >= LEAST_OLD
 
 
 @pytest.mark.parametrize("steps", [200, 3000])
@@ -75,7 +115,8 @@ def test_threshold_intervals_cover(n):
         ratios = ts.memoryless_threshold(a), ts.abmf_threshold(a, memory)
         present = ts.finite_age_threshold(net, "SIR", mu=0.01 / period, aging=False) / 100
         truth = np.array([*ratios, present]) / period
-        found = ts.predict_thresholds(ts.fit_memory(log), infectious_period=period).to_frame()
+        fit = ts.fit_memory(log)
+        found = ts.predict_thresholds(fit, infectious_period=f"{period} s").to_frame()
         hits += ((found.low <= truth) & (truth <= found.high)).to_numpy()
     print(f"n={n}: memoryless, ABMF and present covered in {hits} of {logs}")
     assert hits.min() >= 0.87 * logs

@@ -17,15 +17,18 @@ import pandas as pd
 import tiespread as ts
 
 from .. import RESULTS, STRATEGIES
-from ..internals import LOG_ENGINE_VERSION, fitted_meetings, fitted_network, stats
+from ..internals import LOG_ENGINE_VERSION, fitted_network, stats, without_holes
 from .logs import INFECTIOUS_DAYS, SEED, logs_in, name_of, store_by_log
 from .storage import Row
 
 GAPS, PROTECTION = RESULTS / "log_gaps.csv", RESULTS / "log_protection.csv"
-DAY, WEEK = 86_400.0, 604_800.0
+DAY = 86_400.0
+WEEK = 7 * DAY
 PERIOD = INFECTIOUS_DAYS * DAY
 DISEASE = ts.Disease(lam=0, infectious=PERIOD)
-BUDGET, CHOICES, ABOVE_THRESHOLD = 0.1, 40, 3
+BUDGET = 0.1
+CHOICES = 40
+ABOVE_THRESHOLD = 3
 INPUTS = {
     "infectious_days": INFECTIOUS_DAYS,
     "seed": SEED,
@@ -60,14 +63,11 @@ def _numbers(found: ts.Threshold) -> dict[str, Any]:
     return {"status": found.status, "lam": found.lam, "low": found.lam_low, "high": found.lam_high}
 
 
-def without_holes(fit: ts.MemoryFit) -> ts.ContactLog:
-    return replace(fit.meetings(), time=fitted_meetings(fit).time)
-
-
 def ladder(fit: ts.MemoryFit) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield thresholds from the record to the model. Holes in the record take no time."""
     log = without_holes(fit)
-    cycle, rng = whole_cycle(fit.duration), np.random.default_rng(SEED)
+    cycle = whole_cycle(fit.duration)
+    rng = np.random.default_rng(SEED)
     _, tie = np.unique(np.sort([log.source, log.target], axis=0), axis=1, return_inverse=True)
     times = {
         "record": log.time,
@@ -80,9 +80,9 @@ def ladder(fit: ts.MemoryFit) -> Iterator[tuple[str, dict[str, Any]]]:
         found = ts.simulated_threshold(replace(log, time=time), DISEASE, repeat=cycle, **options)
         yield name, _numbers(found)
     # The model spreads the same contacts over the same cycle.
-    counts, period = fit.contact_rates * fit.duration, PERIOD * fit.duration / cycle
-    net, mu = fitted_network(fit, counts, fit.memory, period, 0.05)
-    options["precision"], in_steps = 0.03, ts.Disease(lam=0, infectious=1 / mu)
+    net, mu = fitted_network(fit, PERIOD * fit.duration / cycle, 0.05)
+    in_steps = ts.Disease(lam=0, infectious=1 / mu)
+    options["precision"] = 0.03
     for name, bursts in (("model", None), ("model with bursts", fit.bursts())):
         yield name, _numbers(ts.simulated_threshold(net, in_steps, bursts=bursts, **options))
 
@@ -90,7 +90,8 @@ def ladder(fit: ts.MemoryFit) -> Iterator[tuple[str, dict[str, Any]]]:
 def protection(log: ts.ContactLog) -> Iterator[dict[str, Any]]:
     """Choose on the first half of the contacts, and spread a disease on the second."""
     early, late = log.split(float(np.median(log.time) - log.time[0]))
-    rng, cycle = np.random.default_rng(SEED), whole_cycle(np.ptp(late.time))
+    cycle = whole_cycle(np.ptp(late.time))
+    rng = np.random.default_rng(SEED)
     options: dict[str, Any] = {"repeat": cycle, "seed": rng, "progress": False}
     critical = ts.simulated_threshold(late, DISEASE, **options).lam
     disease = replace(DISEASE, lam=float(np.fmin(ABOVE_THRESHOLD * critical, 1)))

@@ -84,13 +84,18 @@ def warm_up_table(table: Path = TABLE) -> Path:
     return table.with_stem(f"{table.stem}_warm_up")
 
 
-def after_warm_ups(log: ts.ContactLog) -> pd.DataFrame:
-    """Fit a log after each warm-up. ``ratio`` is the ABMF threshold over the memoryless one."""
+def after_warm_ups(log: ts.ContactLog, **options: Any) -> pd.DataFrame:
+    """Fit a log after each warm-up, as if that showed all old ties.
+
+    ``ratio`` is the ABMF threshold over the memoryless one. The options are those of the fit.
+    """
+    options = options | {"old_ties": False, "seed": SEED}
+    whole = ts.fit_memory(log, **options)
+    a = whole.contact_rates / whole.contact_rates.max()
     rows: list[dict[str, object]] = []
-    fit = ts.fit_memory(log, seed=SEED)
-    duration, a = fit.duration, fit.contact_rates / fit.contact_rates.max()
     for share in WARM_UPS:
-        fit = ts.fit_memory(log, warm_up=f"{share * duration} s", seed=SEED)
+        options["warm_up"] = f"{share * whole.duration} s"
+        fit = ts.fit_memory(log, **options)
         low, high = fit.beta_interval
         ratio = ts.abmf_threshold(a, fit.memory) / ts.memoryless_threshold(a)
         row = {"warm_up": share, "status": fit.status, "ratio": ratio}
@@ -99,18 +104,19 @@ def after_warm_ups(log: ts.ContactLog) -> pd.DataFrame:
 
 
 def summarise(path: Path, log: ts.ContactLog) -> dict[str, object]:
-    """Fit one log with the default options."""
-    fit = ts.fit_memory(log, seed=SEED)
+    """Fit one log as if nobody had met before it. ``with_old_ties`` is the default fit's status."""
+    fit = ts.fit_memory(log, old_ties=False, seed=SEED)
     found = ts.predict_thresholds(fit, infectious_period=f"{INFECTIOUS_DAYS} days", seed=SEED)
     name, credit = KNOWN.get(path.name, (path.name, ""))
     row: dict[str, object] = {"format": FORMAT, "log": name, "file": path.name, "rows": len(log)}
     row |= {"people": log.n, "pairs": log.pairs, "days": fit.duration / 86_400}
     row |= {"status": fit.status, "infectious_days": INFECTIOUS_DAYS}
+    row |= {"with_old_ties": ts.fit_memory(log, seed=SEED).status}
     for result, keys in ((fit, ["beta", "c"]), (found, ["memoryless", "abmf", "present"])):
         for key in keys:
             low, high = getattr(result, f"{key}_interval")
             row |= {key: getattr(result, key), f"{key}_low": low, f"{key}_high": high}
-    return row | {"seed": SEED, "version": ts.__version__, "credit": credit}
+    return row | {"credit": credit}
 
 
 def _warm_up_rows(path: Path, log: ts.ContactLog) -> list[Row]:

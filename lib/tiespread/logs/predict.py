@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,13 @@ from ..support.checks import Floats, Seed
 from ..support.durations import Duration, check_has_unit, in_words, seconds
 from ..support.progress import progress_bar
 from ..support.stats import half_width
-from .fitting.fit import STRETCHES, MemoryFit, doubts_of, fitted_meetings, resampled_fits
+from .fitting.fit import STRETCHES, MemoryFit, fitted_meetings, observed_memory, resampled_fits
 
 # The largest probability a step, of activating or of recovering. Small, as real time has no steps.
 _FINE = 0.01
 # At infinite age no contact is new. A log with more than this share is nowhere near that.
 _YOUNG = 1 / 3
+_BETAS = (1e-3, 100)  # Beyond these, beta no longer moves the threshold at infinite age.
 _ROWS = ["memoryless", "abmf", "present"]
 _MEANINGS = {
     "present": "on the log's own ties",
@@ -40,13 +40,13 @@ class ContactThresholds:
 
     Attributes:
         memoryless: With the same activities and no memory.
-        abmf: With the fitted memory, at infinite age. If beta is not identified, it rests on the
-            best curve, ``fit.memory``; beta moves it little, and the interval allows for that.
-        present: With the fitted memory, on the ties that the log has made by its end. This is the
-            one that applies to the log, so it is printed first.
+        abmf: With the fitted memory, at infinite age. Its interval covers every beta that the fit
+            allows. If beta has no upper bound, only that interval is given, and the value is NaN.
+        present: On the ties that the log has made by its end, with new ones at the observed rate.
+            This is the one that applies to the log, so it is printed first. It is NaN, with its
+            interval, where the theory does not hold on these ties.
         infectious_period: The mean, in seconds.
-        notes: Whether the log is far too young for ``abmf``, the reasons why the theory behind
-            ``present`` may not hold on these ties, what the fit guessed, and the log's own notes.
+        notes: Why a value is NaN, and whether the log is far too young for ``abmf``.
     """
 
     memoryless: float
@@ -56,7 +56,7 @@ class ContactThresholds:
     present: float
     present_interval: tuple[float, float]
     infectious_period: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows memoryless, abmf and present, with the columns value, low and high."""
@@ -69,11 +69,18 @@ class ContactThresholds:
             + in_words(self.infectious_period)
         ]
         for name, value, low, high in self.to_frame().loc[list(_MEANINGS)].itertuples():
-            text = f"{value:.3g} [{low:.3g}, {high:.3g}]" if value < math.inf else "above 1"
-            text += ": no outbreak takes off" if value > 1 else ""
-            lines.append(f"{name:<11}{text} ({_MEANINGS[name]})")
+            lines.append(f"{name:<11}{_in_words(value, low, high)} ({_MEANINGS[name]})")
         lines.append("These are the fitted model's thresholds, with 95% intervals; not a forecast.")
         return "\n  ".join([*lines, *self.notes])
+
+
+def _in_words(value: float, low: float, high: float) -> str:
+    if math.isnan(low):
+        return "not given"
+    if math.isnan(value):
+        return f"between {low:.3g} and {high:.3g}"
+    text = f"{value:.3g} [{low:.3g}, {high:.3g}]" if value < math.inf else "above 1"
+    return f"{text}: no outbreak takes off" if low >= 1 else text
 
 
 def predict_thresholds(
@@ -99,8 +106,8 @@ def predict_thresholds(
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
 
     Returns:
-        The three probabilities with their intervals. Where the snapshot would warn, the reason is
-        in the result's ``notes`` and its printed summary.
+        The three probabilities with their intervals. One that the log cannot give is NaN, and the
+        reason is in the printed summary.
 
     Examples:
         >>> net = ts.grow([0.1] * 300, ts.Memory(beta=1), steps=0)
@@ -111,36 +118,73 @@ def predict_thresholds(
     """
     period = period_of(fit, infectious_period)
     resamples = checks.integer("resamples", resamples, 10, 100)
-    fits = resampled_fits(fit, resamples, seed)
+    net, mu = fitted_network(fit, period, _FINE)
+    memoryless = mu * memoryless_threshold(net.activities)
+    abmf = mu * abmf_threshold(net.activities, fit.memory)
+    present, doubts = doubted_snapshot(net, mu)
+    abmf_range = [abmf] + [mu * abmf_threshold(net.activities, one) for one in _allowed(fit)]
 
-    def mean_fields(net: Network, mu: float) -> list[float]:
-        a = net.activities
-        return [mu * memoryless_threshold(a), mu * abmf_threshold(a, net.memory)]
-
-    net, mu = fitted_network(fit, *next(fits), period, _FINE)
-    lam, reasons = doubted_snapshot(net, mu)
-    notes = [f"The threshold 'present' is in doubt: {reason}." for reason in reasons]
-    new = np.average(net.p_new, weights=net.activities)
-    if fit.memory.beta and new > _YOUNG:
-        young = f"{new:.0%} of contacts are still new at its end, against none at infinite age"
-        notes.insert(0, f"The log is far too young for the value 'abmf': {young}. Use 'present'.")
-    values, draws = np.array([*mean_fields(net, mu), lam]), []
+    draws: dict[str, list[float]] = {name: [] for name in _ROWS}
     with progress_bar(resamples, "resamples", progress) as bar:
-        for counts, memory in fits:
+        for counts, memory in resampled_fits(fit, resamples, seed):
             if counts.any():
-                net, mu = fitted_network(fit, counts, memory, period, _FINE)
-                draws.append([*mean_fields(net, mu), snapshot_solution(net, mu)[0]])
+                drawn, drawn_mu = _network(fit, counts, memory, period, _FINE)
+                draws["memoryless"].append(drawn_mu * memoryless_threshold(drawn.activities))
+                draws["abmf"].append(drawn_mu * abmf_threshold(drawn.activities, fit.memory))
+                if not doubts:
+                    draws["present"].append(snapshot_solution(drawn, drawn_mu)[0])
             bar.update()
-    # Resampling adds noise to <a²>, which shifts the draws, so only their spread is used.
-    spread = np.log(np.where(np.isinf(draws), 1.0, draws)).std(axis=0, ddof=1)
-    factor = np.exp(half_width(spread, min(STRETCHES, resamples)))
-    low, high = values / factor, values * factor
-    least = np.quantile(draws, 0.025, axis=0, method="lower")
-    low = np.where(np.isinf(values), np.minimum(least, 1), low)
-    found: dict[str, Any] = {}
-    for name, (value, *ends) in zip(_ROWS, np.transpose([values, low, high]).tolist(), strict=True):
-        found |= {name: value, f"{name}_interval": tuple(ends)}
-    return ContactThresholds(**found, infectious_period=period, notes=(*notes, *doubts_of(fit)))
+
+    notes = []
+    if doubts:
+        present = math.nan
+        present_interval = (math.nan, math.nan)
+        notes.append(
+            f"The theory behind 'present' does not hold on these ties: {'; '.join(doubts)}. "
+            "Simulate it instead, with simulated_threshold on fit.meetings()."
+        )
+    elif present == math.inf:
+        least = np.quantile(draws["present"], 0.025, method="lower")
+        present_interval = (float(min(least, 1)), math.inf)
+    else:
+        present_interval = _interval([present], draws["present"])
+    still_new = np.average(net.p_new, weights=net.activities)
+    if fit.beta_interval[1] == math.inf:
+        abmf = math.nan
+        notes.append("The log does not bound beta, so 'abmf' is the range over all betas.")
+    elif fit.memory.beta and still_new > _YOUNG:
+        notes.append(
+            f"The log is far too young for the value 'abmf': {still_new:.0%} of contacts are "
+            "still new at its end, against none at infinite age."
+        )
+    return ContactThresholds(
+        memoryless=memoryless,
+        memoryless_interval=_interval([memoryless], draws["memoryless"]),
+        abmf=abmf,
+        abmf_interval=_interval(abmf_range, draws["abmf"]),
+        present=present,
+        present_interval=present_interval,
+        infectious_period=period,
+        notes=tuple(notes),
+    )
+
+
+def _allowed(fit: MemoryFit) -> list[Memory]:
+    """Return memories across the interval of beta. The threshold at infinite age needs no c."""
+    if fit.status == "no memory":
+        return []
+    low, high = np.clip(fit.beta_interval, *_BETAS)
+    return [Memory(beta=beta) for beta in np.geomspace(low, high, 12)]
+
+
+def _interval(values: list[float], draws: list[float]) -> tuple[float, float]:
+    """Widen a range of values by the spread of the resamples.
+
+    Resampling adds noise to <a²>, which shifts the draws, so only their spread is used.
+    """
+    spread = np.log(np.where(np.isinf(draws), 1.0, draws)).std(ddof=1)
+    factor = float(np.exp(half_width(spread, min(STRETCHES, len(draws)))))
+    return min(values) / factor, max(values) * factor
 
 
 def period_of(fit: MemoryFit, infectious_period: Duration) -> float:
@@ -153,13 +197,18 @@ def period_of(fit: MemoryFit, infectious_period: Duration) -> float:
     return period
 
 
-def fitted_network(
+def fitted_network(fit: MemoryFit, period: float, largest: float) -> tuple[Network, float]:
+    """Return the model on the log's ties, and mu, with no probability a step above ``largest``."""
+    return _network(fit, fit.contact_rates * fit.duration, observed_memory(fit), period, largest)
+
+
+def _network(
     fit: MemoryFit, counts: Floats, memory: Memory, period: float, largest: float
 ) -> tuple[Network, float]:
-    """Return the model on the log's ties, and mu, with no probability a step above ``largest``."""
     # Counting noise adds the mean to the counts' variance, and would lower every threshold.
-    mean, variance = counts.mean(), counts.var()
+    mean = counts.mean()
+    variance = counts.var()
     shrink = math.sqrt(1 - mean / variance) if variance > mean else 0.0
     rates = (mean + shrink * (counts - mean)) / fit.duration
     step = largest * min(period, 1 / rates.max())
-    return Network.from_edges(fitted_meetings(fit).ties, rates * step, memory), step / period
+    return Network.from_edges(fitted_meetings(fit).ties, rates * step, memory), float(step / period)

@@ -4,10 +4,9 @@ from typing import Literal, overload
 
 import numpy as np
 
-from ..engines.contact_model import ContactModel
 from ..paper.network import Network
 from ..simulation.log import ContactLog
-from ..simulation.sources import source_of
+from ..simulation.sources import AnyContacts, source_of
 from ..support import checks
 from ..support.bursts import Bursts
 from ..support.checks import Seed
@@ -16,7 +15,7 @@ from ..support.durations import Duration, positive_seconds
 
 @overload
 def simulate_contacts(
-    network: Network | ContactModel,
+    network: AnyContacts,
     *,
     steps: int,
     step: Duration = 1.0,
@@ -26,7 +25,7 @@ def simulate_contacts(
 ) -> ContactLog: ...
 @overload
 def simulate_contacts(
-    network: Network | ContactModel,
+    network: AnyContacts,
     *,
     steps: int,
     step: Duration = 1.0,
@@ -35,7 +34,7 @@ def simulate_contacts(
     seed: Seed = None,
 ) -> tuple[ContactLog, Network]: ...
 def simulate_contacts(
-    network: Network | ContactModel,
+    network: AnyContacts,
     *,
     steps: int,
     step: Duration = 1.0,
@@ -49,7 +48,7 @@ def simulate_contacts(
 
     Args:
         network: ``grow(a, memory, steps=0)`` gives a log from birth. An older network gives one
-            that starts in mid-life, as real logs do. Or a ``ContactModel``.
+            that starts in mid-life, as real logs do. Or any other model of contacts.
         steps: How many steps to record. The limit is 5·10⁷ contacts.
         step: The length of a step: seconds, a ``timedelta`` or a text such as "1 h".
         bursts: The distribution of the gaps between a node's activations, from now on.
@@ -65,13 +64,19 @@ def simulate_contacts(
         >>> np.diff(log.time), log.source, later.edges
         (array([60., 60.]), array([0, 0, 0]), array([[0, 1]]))
     """
-    length, contacts = positive_seconds("step", step), source_of(network, bursts=bursts)
+    length = positive_seconds("step", step)
+    contacts = source_of(network, bursts=bursts)
     legs, later = contacts.record(steps, checks.generator(seed))
     if not any(leg.time.size for leg in legs):
         checks.refuse("steps", steps, "large enough for at least one contact")
-    time, source, target, _ = map(np.concatenate, zip(*legs, strict=True))
-    labels = tuple(map(str, range(contacts.n)))
-    log = ContactLog(time=time * length, source=source, target=target, labels=labels)
-    if return_network and later is None:
+    log = ContactLog(
+        time=np.concatenate([leg.time for leg in legs]) * length,
+        source=np.concatenate([leg.source for leg in legs]),
+        target=np.concatenate([leg.target for leg in legs]),
+        labels=tuple(map(str, range(contacts.n))),
+    )
+    if not return_network:
+        return log
+    if later is None:
         checks.refuse("return_network", return_network, f"False for {contacts.kind}")
-    return (log, later) if return_network and later else log
+    return log, later

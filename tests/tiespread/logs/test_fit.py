@@ -38,7 +38,7 @@ def test_the_fit_maximises_a_likelihood_written_out_row_by_row(log):
         return -np.log(np.where(new, p, 1 - p)).sum()
 
     best = optimize.minimize(cost, [0, 0], method="Nelder-Mead", options={"fatol": 1e-9})
-    fit = ts.fit_memory(log)
+    fit = ts.fit_memory(log, old_ties=False)
     assert (fit.beta, fit.c) == pytest.approx(np.exp(best.x), rel=2e-3)
     assert fit.observed.p[0] == pytest.approx(new[k == 1].mean())
     assert fit.observed.contacts.sum() == k.size
@@ -63,7 +63,7 @@ def test_the_round_trip_through_a_file(log, tmp_path):
 def test_intervals_are_as_wide_as_the_scatter_where_strangers_run_out():
     logs = [model_log(100, 0.1, steps=3000, seed=seed) for seed in range(30)]
     assert min(log.pairs for log in logs) > 0.9 * 4950
-    fits = [ts.fit_memory(log, resamples=100) for log in logs]
+    fits = [ts.fit_memory(log, old_ties=False, resamples=100) for log in logs]
     low, high = np.transpose([fit.beta_interval for fit in fits])
     assert np.count_nonzero((low < 0.1) & (high > 0.1)) >= 25
     assert np.mean(high - low) / 3.92 == pytest.approx(np.std([f.beta for f in fits]), rel=0.4)
@@ -84,7 +84,7 @@ def test_a_flat_p_or_a_tiny_log_does_not_identify_beta():
         partner = 50 + 200 * sender + np.cumsum(rng.random(150) < 0.3)
         rows += [(time, sender, j) for time, j in enumerate(partner)]
     for log in (log_of(rows), model_log(8, 1.0, steps=300), model_log(30, 1.0, steps=30)):
-        fit = ts.fit_memory(log)
+        fit = ts.fit_memory(log, meeting_gap=0)
         assert fit.status == "not identified"
         assert math.isnan(fit.beta)
         assert "not identified" in repr(fit)
@@ -109,7 +109,7 @@ def test_a_sensor_log_becomes_meetings_whose_starters_are_inferred():
     ticks = np.tile([0, 20, 40], len(log))
     source, target = (np.repeat(end, 3) for end in (hidden.source, hidden.target))
     sensed = replace(log, time=np.repeat(100 * log.time, 3) + ticks, source=source, target=target)
-    fit, known = ts.fit_memory(sensed), ts.fit_memory(log)
+    fit, known = ts.fit_memory(sensed, old_ties=False), ts.fit_memory(log, old_ties=False)
     assert "meeting_gap=20" in repr(fit)
     assert fit.activities.sum() * fit.duration == pytest.approx(len(log), rel=0.005)
     assert fit.beta == pytest.approx(known.beta, rel=0.03)
@@ -129,21 +129,23 @@ def sensed(tick, jitter=0.0):
 def test_a_sensor_is_recognised_at_any_interval(tick, jitter):
     fit = ts.fit_memory(sensed(tick, jitter))
     assert len(fit.meetings()) == 4
-    assert "sensor log" in repr(fit) and "directed=False" in repr(fit)
+    assert "sensor" in repr(fit)
+    assert (fit.meetings().directed, fit.meetings().notes) == (False, ())
 
 
 @pytest.mark.parametrize("tick", [1, 3600, 86_400])
-def test_what_may_be_a_coarse_clock_is_only_noted(tick):
-    fit = ts.fit_memory(sensed(tick))
-    assert len(fit.meetings()) == 24
-    assert f"pass meeting_gap={tick};" in repr(fit)
-    assert "meeting_gap" not in repr(ts.fit_memory(sensed(tick), meeting_gap=0))
+def test_what_may_be_a_sensor_or_a_coarse_clock_is_asked(tick):
+    with pytest.raises(ValueError, match=f"pass meeting_gap='{tick} s'.*meeting_gap=0"):
+        ts.fit_memory(sensed(tick))
+    assert len(ts.fit_memory(sensed(tick), meeting_gap=f"{tick} s").meetings()) == 4
+    assert len(ts.fit_memory(sensed(tick), meeting_gap=0).meetings()) == 24
 
 
-def test_busy_pairs_are_no_sensor():
-    net = ts.grow([0.7] * 50, ts.Memory(beta=4), steps=0)
-    fit = ts.fit_memory(ts.simulate_contacts(net, steps=200, step="1 min", seed=0))
-    assert "was guessed" not in repr(fit)
+@pytest.mark.parametrize("step", ["20 s", "1 min", "1 h"])
+def test_busy_pairs_are_no_sensor(step):
+    net = ts.grow([0.7, 0.05] * 25, ts.Memory(beta=4), steps=0)
+    log = ts.simulate_contacts(net, steps=200, step=step, seed=0)
+    assert len(ts.fit_memory(log, old_ties=False).meetings()) == len(log)
 
 
 @pytest.mark.parametrize("partners", [1, 2, 3])
@@ -167,10 +169,48 @@ def test_a_hole_does_not_lower_the_activities(log):
     assert ts.fit_memory(holed, longest_gap=timedelta(days=365)).duration > 1e7
 
 
-def test_a_warm_up_lessens_the_bias_of_a_start_in_mid_life():
+@pytest.mark.parametrize("key", [int, str, lambda name: -int(name)])
+def test_pairs_written_in_order_are_undirected(log, key):
+    rank = np.argsort(sorted(range(log.n), key=lambda i: key(log.labels[i])))
+    ends = np.array([log.source, log.target])
+    source, target = np.where(rank[log.source] < rank[log.target], ends, ends[::-1])
+    fit = ts.fit_memory(replace(log, source=source, target=target), old_ties=False)
+    assert fit.activities == pytest.approx(
+        ts.fit_memory(log, directed=False, old_ties=False).activities
+    )
+
+
+def test_pairs_in_an_unknown_order_are_asked_about_unless_the_log_says(log):
+    rank = np.random.default_rng(0).permutation(log.n)
+    ends = np.array([log.source, log.target])
+    source, target = np.where(rank[log.source] < rank[log.target], ends, ends[::-1])
+    ordered = replace(log, source=source, target=target)
+    with pytest.raises(ValueError, match=r"directed=False.*directed=True"):
+        ts.fit_memory(ordered)
+    for directed in (False, True):
+        fit = ts.fit_memory(replace(ordered, directed=directed), old_ties=False)
+        never_a_source = rank.argmax()
+        assert (fit.activities[never_a_source] == 0) == directed
+
+
+def test_a_coarse_clock_does_not_make_group_mails(log):
+    daily = replace(log, time=86_400 * (log.time // 24))
+    with pytest.raises(ValueError, match="group_mail=False"):
+        ts.fit_memory(daily)
+    fit = ts.fit_memory(daily, group_mail=False, old_ties=False)
+    assert fit.activities * fit.duration == pytest.approx(np.bincount(log.source))
+
+
+def test_weights_are_refused(log):
+    with pytest.raises(ValueError, match="weight=None"):
+        ts.fit_memory(replace(log, weight=np.full(len(log), 2.0)))
+
+
+def test_a_warm_up_lessens_the_bias_of_ignoring_old_ties():
     old = ts.grow(activities(3000), ts.Memory(beta=1.0), steps=1000, seed=0)
     log = ts.simulate_contacts(old, steps=2000, step="1 h", seed=1)
-    cold, warm = ts.fit_memory(log), ts.fit_memory(log, warm_up="40 days")
+    cold = ts.fit_memory(log, old_ties=False)
+    warm = ts.fit_memory(log, old_ties=False, warm_up="40 days")
     assert cold.memory.p_new(5) > 1.5 / 6
     assert warm.memory.p_new(5) == pytest.approx(1 / 6, rel=0.25)
 
@@ -187,7 +227,8 @@ def test_classes_of_activity_show_different_memories():
 def test_fixed_favourites_look_like_memory_even_when_shuffled(log):
     rng = np.random.default_rng(0)
     favourites = replace(log, target=(log.source + rng.geometric(0.1, len(log))) % log.n)
-    fit = ts.fit_memory(favourites)
+    assert "favourites" in ts.fit_memory(favourites).notes[0]
+    fit = ts.fit_memory(favourites, old_ties=False)
     null = fit.shuffled()
     assert null.contact_rates == pytest.approx(fit.contact_rates)
     assert null.memory != fit.memory
@@ -205,7 +246,8 @@ def test_the_plot_shows_the_observed_points(log):
     "options",
     [
         {"directed": "no"},
-        {"group_mail": None},
+        {"group_mail": 1},
+        {"old_ties": None},
         {"meeting_gap": -1},
         {"meeting_gap": "20"},
         {"longest_gap": 0},

@@ -1,5 +1,4 @@
 import math
-import warnings
 from dataclasses import replace
 from datetime import timedelta
 
@@ -34,14 +33,14 @@ def test_thresholds_are_those_of_the_model_that_wrote_the_log(log, fit):
             ts.finite_age_threshold(net, "SIR", mu=mu, aging=False),
         ]
     )
-    found = ts.predict_thresholds(fit, infectious_period=200).to_frame()
+    found = ts.predict_thresholds(fit, infectious_period="200 s").to_frame()
     assert found.value.to_numpy() == pytest.approx(truth, rel=0.02)
     assert np.all((found.low < truth) & (truth < found.high))
     assert np.all(found.high / found.low < 1.08)
 
 
 def test_the_units_of_time_cancel(log, fit):
-    in_seconds = ts.predict_thresholds(fit, infectious_period=72, resamples=10).to_frame()
+    in_seconds = ts.predict_thresholds(fit, infectious_period="72 s", resamples=10).to_frame()
     slow = ts.fit_memory(replace(log, time=3600 * log.time))
     for period in ("3 days", timedelta(days=3), np.timedelta64(72, "h")):
         found = ts.predict_thresholds(slow, infectious_period=period, resamples=10).to_frame()
@@ -51,24 +50,26 @@ def test_the_units_of_time_cancel(log, fit):
 def test_counting_noise_does_not_lower_the_threshold():
     net = ts.grow(np.full(5000, 0.1), ts.Memory(beta=0), steps=0)
     fit = ts.fit_memory(ts.simulate_contacts(net, steps=40, seed=0))
-    found = ts.predict_thresholds(fit, infectious_period=50, resamples=10)
+    found = ts.predict_thresholds(fit, infectious_period="50 s", resamples=10)
     assert found.to_frame().value.to_numpy() == pytest.approx(1 / (2 * 0.1 * 50), rel=0.04)
 
 
 def test_a_brief_infection_cannot_take_off(fit):
-    found = ts.predict_thresholds(fit, infectious_period=1, resamples=10)
+    found = ts.predict_thresholds(fit, infectious_period="1 s", resamples=10)
     assert found.memoryless > 1
     assert (found.present, *found.present_interval) == (math.inf, 1, math.inf)
     assert "no outbreak" in repr(found)
 
 
-@pytest.mark.filterwarnings("error")
-def test_a_clustered_log_carries_its_doubt_once_in_the_summary(log, fit):
-    assert ts.predict_thresholds(fit, infectious_period=200, resamples=10).notes == ()
+def test_a_clustered_log_gets_no_present_threshold(log, fit):
+    options = {"infectious_period": "200 s", "resamples": 10}
+    plain = ts.predict_thresholds(fit, **options)
+    assert plain.notes == ()
     households = replace(log, target=log.source // 10 * 10 + log.target % 10)
-    found = ts.predict_thresholds(ts.fit_memory(households), infectious_period=200, resamples=10)
-    assert len(found.notes) == repr(found).count("high clustering") == 1
-    assert found.present_interval[0] < found.present < found.present_interval[1]
+    found = ts.predict_thresholds(ts.fit_memory(households), **options)
+    assert repr(found).count("high clustering") == 1
+    assert found.to_frame().loc["present"].isna().all()
+    assert found.memoryless == pytest.approx(plain.memoryless / 0.9, rel=0.02)  # Self-contacts.
 
 
 def test_a_log_of_replies_is_far_too_young_for_the_old_network():
@@ -80,42 +81,48 @@ def test_a_log_of_replies_is_far_too_young_for_the_old_network():
         source=np.append(log.source, log.target[reply]),
         target=np.append(log.target, log.source[reply]),
     )
-    found = ts.predict_thresholds(ts.fit_memory(replied), infectious_period=50, resamples=10)
+    found = ts.predict_thresholds(
+        ts.fit_memory(replied, old_ties=False), infectious_period="50 s", resamples=10
+    )
     assert found.abmf < 0.9 * found.memoryless < found.present
     assert "too young for the value 'abmf'" in found.notes[0]
     assert repr(found).splitlines()[1].split()[0] == "present"
-    plain = ts.predict_thresholds(ts.fit_memory(log), infectious_period=50, resamples=10)
+    plain = ts.predict_thresholds(ts.fit_memory(log), infectious_period="50 s", resamples=10)
     assert "young" not in repr(plain)
 
 
-def test_a_note_on_the_log_is_in_every_summary_made_from_it():
-    log = replace(model_log(60, 0.5, steps=400), notes=("a doubt",))
-    fit, flu = ts.fit_memory(log), ts.Disease(lam=0.1, infectious=40)
-    for result in (
-        log.split(100)[1],
-        fit,
-        fit.shuffled(),
-        fit.meetings(),
-        ts.predict_thresholds(fit, infectious_period=40, resamples=10),
-        ts.predict_thresholds(fit.shuffled(), infectious_period=40, resamples=10),
-        ts.replay_outbreaks(fit, infectious_period=40, lams=[0.1], runs=10, seed=0),
-        ts.outbreaks(log, flu, runs=10, seed=0),
-        ts.scan(log, flu, [0.1], runs=10, seed=0),
-        ts.simulated_threshold(log, flu, repeat=400, seed=0),
-    ):
-        assert repr(result).count("a doubt") == 1, type(result)
+def test_a_log_from_mid_life_gives_the_thresholds_of_its_network():
+    a, memory, mu = activities(500), ts.Memory(beta=1), 1 / 100
+    old = ts.grow(a, memory, mean_degree=6, seed=0)
+    log, net = ts.simulate_contacts(old, steps=600, return_network=True, seed=1)
+    found = ts.predict_thresholds(ts.fit_memory(log), infectious_period="100 s", resamples=20)
+    slow = ts.Network.from_edges(net.edges, a / 100, memory)
+    present = mu / 100 * ts.finite_age_threshold(slow, "SIR", mu=mu / 100, aging=False)
+    assert found.present_interval[0] < present < found.present_interval[1]
+    assert found.abmf_interval[0] < mu * ts.abmf_threshold(a, memory) < found.abmf_interval[1]
 
 
-def test_a_guess_of_the_fit_reaches_what_is_made_from_it(log):
-    fit = ts.fit_memory(replace(log, time=log.time + 1e7 * (log.time > 500)))
-    found = ts.predict_thresholds(fit, infectious_period=200, resamples=10)
-    assert all("Long gaps in the log" in repr(x) for x in (found, fit.meetings(), fit.shuffled()))
+def test_with_no_bound_on_beta_the_old_network_gets_only_a_range(log):
+    rng = np.random.default_rng(0)
+    favourite = rng.integers(log.n, size=(log.n, 200))[log.source, rng.geometric(0.1, len(log))]
+    fit = ts.fit_memory(replace(log, target=favourite))
+    found = ts.predict_thresholds(fit, infectious_period="200 s", resamples=10)
+    assert math.isnan(found.abmf)
+    low, high = found.abmf_interval
+    for beta in (1e-6, 0.3, 3, 1000):
+        assert low < ts.abmf_threshold(activities(500), ts.Memory(beta=beta)) / 200 < high
 
 
 def test_replay_on_a_log_from_the_model_agrees_with_the_model():
     net = ts.grow(np.full(400, 0.1), ts.Memory(beta=1.5), mean_degree=12, seed=0)
     fit = ts.fit_memory(ts.simulate_contacts(net, steps=4000, seed=0))
-    options = {"infectious_period": 100, "lams": [0.02, 0.15], "runs": 1500, "seed": 1}
+    options = {
+        "infectious_period": "100 s",
+        "repeat": True,
+        "lams": [0.02, 0.15],
+        "runs": 1500,
+        "seed": 1,
+    }
     found = ts.replay_outbreaks(fit, **options, workers=2)
     sizes = found.curves.pivot(index="lam", columns="contacts", values="size")
     assert sizes.recorded.to_numpy() == pytest.approx(sizes.model.to_numpy(), rel=0.1)
@@ -130,8 +137,10 @@ def test_replay_on_a_log_from_the_model_agrees_with_the_model():
 def test_bursts_spread_less_than_their_shuffled_copy(log):
     source, target = (np.repeat(end[::10], 10) for end in (log.source, log.target))
     time = np.repeat(log.time[::10], 10) + np.arange(source.size) % 10 / 100
-    fit = ts.fit_memory(replace(log, time=time, source=source, target=target))
-    found = ts.replay_outbreaks(fit, infectious_period=50, lams=[0.6], runs=500, seed=0)
+    fit = ts.fit_memory(replace(log, time=time, source=source, target=target), meeting_gap=0)
+    found = ts.replay_outbreaks(
+        fit, infectious_period="50 s", repeat=True, lams=[0.6], runs=500, seed=0
+    )
     curves = found.curves.set_index("contacts")
     assert curves.high["recorded"] < curves.low["shuffled"] / 2
 
@@ -143,17 +152,21 @@ def test_a_bad_period_is_named(fit, function, period):
         function(fit, infectious_period=period)
 
 
-def test_replay_shows_its_cycle_and_warns_when_that_cuts_a_week_short():
+def test_replay_follows_the_rule_of_outbreaks_on_the_end_of_a_log():
     net = ts.grow(np.full(100, 0.1), ts.Memory(beta=1), steps=0)
-    fit = ts.fit_memory(ts.simulate_contacts(net, steps=7 * 12, step="2 h", seed=0), resamples=100)
+    log = ts.simulate_contacts(net, steps=7 * 12, step="2 h", seed=0)
+    fit = ts.fit_memory(log, resamples=100)
     options = {"infectious_period": "20 days", "lams": [0.05], "runs": 2000, "seed": 1}
-    with pytest.warns(UserWarning, match="cuts a week short"):
-        looped = ts.replay_outbreaks(fit, **options)
-    with warnings.catch_warnings(action="error"):
-        ts.replay_outbreaks(fit, repeat="1 week", **options)
-    with pytest.warns(UserWarning, match="67% of the cycle of 21 days is empty"):
-        padded = ts.replay_outbreaks(fit, repeat="3 weeks", **options)
-    assert "on a cycle of 21 days" in repr(padded)
-    assert (padded.curves.high < looped.curves.low / 2).all()
+    with pytest.raises(ValueError, match="repeat=True"):
+        ts.replay_outbreaks(fit, **options)
     with pytest.raises(ValueError, match="no shorter than the log"):
         ts.replay_outbreaks(fit, repeat="3 days", **options)
+    disease = ts.Disease(lam=0.05, infectious="20 days")
+    for repeat, words in ((True, "7 days"), (False, "once"), ("12 days", "Nobody meets in 42%")):
+        found = ts.replay_outbreaks(fit, repeat=repeat, **options)
+        size = ts.outbreaks(log, disease, repeat=repeat, runs=20_000, seed=2).size / 100
+        error = size.std() * math.sqrt(1 / 2000 + 1 / 20_000)
+        assert found.curves["size"][0] == pytest.approx(size.mean(), abs=4 * error)
+        assert words in repr(found)
+    brief = ts.replay_outbreaks(fit, **options | {"infectious_period": "1 h"})
+    assert brief.cycle == math.inf

@@ -23,7 +23,7 @@ def months(count):
 def test_a_monthly_log_has_no_holes(count, days):
     log = log_at(months(count))
     assert holes_of(log).shape == (0, 2)
-    assert ts.fit_memory(log).duration == days * DAY
+    assert ts.fit_memory(log, group_mail=False, old_ties=False).duration == days * DAY
 
 
 def test_missing_months_are_a_hole_that_leaves_the_month_before_it():
@@ -32,7 +32,9 @@ def test_missing_months_are_a_hole_that_leaves_the_month_before_it():
     ((begin, end),) = holes_of(log)
     assert (begin - moments[4]) / DAY in (30, 31)
     assert end == moments[8]
-    assert ts.fit_memory(log).duration == 335 * DAY - (end - begin)
+    assert ts.fit_memory(log, group_mail=False, old_ties=False).duration == 335 * DAY - (
+        end - begin
+    )
 
 
 def test_a_long_silence_is_a_hole_and_a_weekend_is_none():

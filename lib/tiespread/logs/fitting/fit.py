@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...paper.model import Memory, p_new
+from ...paper.model import Memory
 from ...simulation.log import ContactLog, only_rows
 from ...support import checks
 from ...support.bursts import Bursts
 from ...support.checks import Bools, Floats, Seed
-from ...support.durations import Duration, check_has_unit, in_words, seconds
+from ...support.durations import Duration, check_has_unit, in_words, positive_seconds, seconds
 from ...support.output import Axes, axes, error_bars
-from .estimate import Counts, Estimate, Status, best_memory, counts_of
-from .meetings import Meetings
+from .counts import likelier_starters
+from .estimate import Estimate, Status, estimate_at_any_age, estimate_from_birth
+from .meetings import Meetings, meetings_of
+from .observed import observed_table
+from .resampling import Curves, resampled_curves
+from .starters import infer_starters, starts_of
 
-_FEWEST_EM_STEPS, _MOST_EM_STEPS = 12, 200
-_SETTLED = 0.005  # The largest change of p(k) in a step that ends them.
-_IMPUTATIONS = 10
 STRETCHES = 20
 _FEWEST_ACTIVATIONS = 10  # Fewer gaps, each divided by their own mean, look too even.
 
@@ -31,18 +31,21 @@ class MemoryFit(checks.ReadOnlyArrays):
     Attributes:
         beta: The strength of memory; NaN if the log does not identify it.
         c: The degree at which memory sets in; NaN likewise.
-        beta_interval: The 95% interval, from resampling senders. With no memory it ends at the
-            largest beta that the log allows at c = 1. A bound above 100 is reported as none.
+        beta_interval: The 95% interval, over all ages that the network may have had when the log
+            began. With no memory it ends at the largest beta that the log allows at c = 1. A
+            bound above 100 is reported as none.
         c_interval: The same for c. The search covers 1e-12 to 10,000, and an interval that
             reaches either end is open there: 0 or infinity.
         status: "identified", "no memory" (then beta is 0) or "not identified".
-        memory: The best curve. It describes the observed degrees whatever the status.
+        memory: Beta and c. If they are not identified, it is the curve through ``observed``, which
+            only describes the log.
         activities: Each person's activations a second of record, in the order of ``log.labels``.
         contact_rates: The same, with a group mail counted once for each recipient.
         duration: The seconds of record, without its holes.
-        observed: p(k) in bins of degree, with the columns k, contacts, senders, p, low, high,
-            fitted, and chance: the p(k) of partners drawn blindly from everyone.
-        notes: How the rows became contacts, the reason for the status, and the log's own notes.
+        observed: The share of contacts that go to someone whom the log has not shown before, in
+            bins of the partners shown. The columns are k, contacts, senders, p, low, high, fitted
+            (the best curve through them) and chance (for partners drawn blindly from everyone).
+        notes: The reason for the status, the age if it is above 0, and how rows became contacts.
     """
 
     beta: float
@@ -59,8 +62,9 @@ class MemoryFit(checks.ReadOnlyArrays):
     _log: ContactLog = field(repr=False)
     _record: Meetings = field(repr=False)
     _started: Floats = field(repr=False)
-    _counts: Counts = field(repr=False)
-    _estimate: Estimate = field(repr=False)
+    _used: Bools = field(repr=False)
+    _old_ties: bool = field(repr=False)
+    _curves: Curves = field(repr=False)
 
     def meetings(self) -> ContactLog:
         """Return the contacts that were fitted, as a log with the same names and clock.
@@ -73,8 +77,7 @@ class MemoryFit(checks.ReadOnlyArrays):
             >>> ts.fit_memory(log, meeting_gap=5).meetings().time
             array([ 0., 60.])
         """
-        notes = ("Each row is one meeting.", *doubts_of(self))
-        return replace(only_rows(self._log, self._record.rows), notes=tuple(dict.fromkeys(notes)))
+        return replace(only_rows(self._log, self._record.rows), directed=self._record.directed)
 
     def bursts(self, *, seed: Seed = 0) -> Bursts:
         """Return the gaps between a person's activations, each in units of that person's mean.
@@ -90,15 +93,17 @@ class MemoryFit(checks.ReadOnlyArrays):
             1.0
         """
         record = self._record
-        starter = np.where(checks.generator(seed).random(record.time.size) < self._started, 0, 1)
-        starts = pd.DataFrame({"who": np.choose(starter, record.ends), "time": record.time})
-        starts = starts[~starts.duplicated() | (record.share == 1)]
+        by_source = checks.generator(seed).random(record.time.size) < self._started
+        starts = pd.DataFrame({"who": np.where(by_source, *record.ends), "time": record.time})
+        same_mail = starts.duplicated() & (record.share < 1)
+        starts = starts[~same_mail]
         times = starts.groupby("who").time
         count = times.transform("size")
-        gaps = times.diff().fillna(self.duration - times.transform("max") + starts.time)
         if count.max() < _FEWEST_ACTIVATIONS:
             raise ValueError(f"bursts need someone who was active {_FEWEST_ACTIVATIONS} times")
-        return Bursts((gaps * count / self.duration)[count >= _FEWEST_ACTIVATIONS].to_numpy())
+        round_the_ring = self.duration - times.transform("max") + starts.time
+        gaps = times.diff().fillna(round_the_ring) * count / self.duration
+        return Bursts(gaps[count >= _FEWEST_ACTIVATIONS].to_numpy())
 
     def by_activity(self, classes: int = 3, *, seed: Seed = 0) -> pd.DataFrame:
         """Fit equally large classes of senders apart, from the least to the most active.
@@ -114,18 +119,31 @@ class MemoryFit(checks.ReadOnlyArrays):
             >>> fit.by_activity(2)["senders"].tolist()
             [150, 150]
         """
-        senders = np.flatnonzero(self._counts.sizes)
+        senders = np.flatnonzero(self._curves.counts.sizes)
         classes = checks.integer("classes", classes, 1, min(senders.size, 100))
         rng = checks.generator(seed)
-        rows = []
+        resamples = self._curves.beta.size - 1
+        starter = likelier_starters(self._record, self._started)
         # Many senders are equally active, and the default sort orders those by the processor.
         ranked = senders[np.argsort(self.activities[senders], kind="stable")]
+        rows = []
         for part in np.array_split(ranked, classes):
-            own = Estimate(self._counts.of(part), len(self._estimate.draws), rng)
-            activity = self.activities[part].mean()
-            rows.append((part.size, activity, own.beta, *own.beta_interval, own.c, own.status))
-        names = ["senders", "activity", "beta", "low", "high", "c", "status"]
-        return pd.DataFrame(rows, columns=names)
+            used = self._used & np.isin(starter, part)
+            curves = resampled_curves(self._record, self._started, used, resamples, rng)
+            own = _estimate(curves, self._record, self._started, used, self._old_ties)
+            low, high = own.beta_interval
+            rows.append(
+                {
+                    "senders": part.size,
+                    "activity": self.activities[part].mean(),
+                    "beta": own.beta,
+                    "low": low,
+                    "high": high,
+                    "c": own.c,
+                    "status": own.status,
+                }
+            )
+        return pd.DataFrame(rows)
 
     def shuffled(self, *, seed: Seed = 0) -> "MemoryFit":
         """Fit a null model: the same contacts in a random order, each an activation of its own.
@@ -142,12 +160,17 @@ class MemoryFit(checks.ReadOnlyArrays):
             >>> print(np.allclose(fit.shuffled().contact_rates, fit.contact_rates))
             True
         """
-        rng, record = checks.generator(seed), self._record
-        source, target = rng.permutation(record.ends, axis=1)
-        log = ContactLog(time=record.time, source=source, target=target, labels=self._log.labels)
-        rules: dict[str, Any] = {"meeting_gap": 0, "longest_gap": self.duration}
-        log = replace(log, notes=doubts_of(self))
-        return fit_memory(log, directed=record.directed, group_mail=False, seed=rng, **rules)
+        rng = checks.generator(seed)
+        source, target = rng.permutation(self._record.ends, axis=1)
+        return fit_memory(
+            replace(without_holes(self), source=source, target=target),
+            directed=self._record.directed,
+            group_mail=False,
+            meeting_gap=0,
+            longest_gap=f"{self.duration!r} s",
+            old_ties=self._old_ties,
+            seed=rng,
+        )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the observed p(k), the fit, and the p(k) of partners drawn blindly.
@@ -165,9 +188,8 @@ class MemoryFit(checks.ReadOnlyArrays):
         return ax
 
     def __repr__(self) -> str:
-        beta, c = (
-            f"[{low:.3g}, {high:.3g}]" for low, high in (self.beta_interval, self.c_interval)
-        )
+        beta = "[{:.3g}, {:.3g}]".format(*self.beta_interval)
+        c = "[{:.3g}, {:.3g}]".format(*self.c_interval)
         head = {
             "identified": f"beta = {self.beta:.3g} {beta}, c = {self.c:.3g} {c}",
             "no memory": f"no memory, beta = 0 {beta}",
@@ -184,9 +206,10 @@ def fit_memory(
     log: ContactLog,
     *,
     directed: bool | None = None,
-    group_mail: bool = True,
+    group_mail: bool | None = None,
     meeting_gap: Duration | None = None,
     longest_gap: Duration | None = None,
+    old_ties: bool = True,
     warm_up: Duration = 0,
     resamples: int = 400,
     seed: Seed = 0,
@@ -197,17 +220,26 @@ def fit_memory(
     either direction. A node that already knows everyone in the log has no choice, and says nothing
     about memory. A duration is seconds, a ``timedelta`` or a text such as "3 days".
 
+    A log seldom starts when its people first meet, and an old partner looks new until the log has
+    shown them. So the network's age is fitted too, from how often the shown partners recur. That
+    needs people who pick evenly among their partners, as in the model. Where they have
+    favourites, or over a fifth of the ties never show, beta is "not identified".
+
     Args:
-        log: From `read_contacts` or `simulate_contacts`.
+        log: From `read_contacts` or `simulate_contacts`, without weights.
         directed: Whether the source started the contact. If not, who did is inferred along with
-            the fit. By default False for meetings and for logs that list every row both ways.
-        group_mail: Count a sender's rows of one time as one activation, and a repeated row once.
-            Pass False if times are coarse, such as days: each row is then its own activation.
+            the fit. By default ``log.directed``, or else False for meetings, for rows that are
+            listed both ways, and for pairs whose names are always in order.
+        group_mail: True counts a sender's rows of one time as one activation, and a repeated row
+            once. False makes each row its own. By default True, but on a coarse clock it asks.
         meeting_gap: A pair's rows at most this far apart are one meeting; 0 joins none. By default
-            the interval of a log that looks like a proximity sensor's, and otherwise 0.
+            the interval of a proximity sensor's log, and 0 for others. In doubt it asks.
         longest_gap: A longer silence of the whole log is a hole in the record, and counts as no
-            time. By default the longest of a week, 5% of the log and 50 mean gaps.
-        warm_up: Use this first stretch only to learn the ties, since old ties look new at first.
+            time. By default the longest of a week, 5% of the log, 50 mean gaps between rows, and
+            2.5 median gaps between different times.
+        old_ties: Whether people may have partners from before the log. False takes everyone who
+            is met for the first time for a stranger; if that is wrong, beta can be far too large.
+        warm_up: Use this first stretch only to learn the ties.
         resamples: The number of resamples of the senders, from 100 to 10,000.
         seed: The seed of the resampling.
 
@@ -221,25 +253,35 @@ def fit_memory(
         ('identified', 1)
     """
     checks.instance("log", log, ContactLog)
-    if directed is not None and not isinstance(directed, bool):
-        checks.refuse("directed", directed, "True, False or None")
-    if not isinstance(group_mail, bool):
-        checks.refuse("group_mail", group_mail, "True or False")
+    if log.weight is not None:
+        raise ValueError(
+            "log has weights, which the model cannot honour. To fit its rows without them, pass "
+            "dataclasses.replace(log, weight=None)."
+        )
+    for name, flag in (("directed", directed), ("group_mail", group_mail)):
+        if flag is not None and not isinstance(flag, bool):
+            checks.refuse(name, flag, "True, False or None")
+    if not isinstance(old_ties, bool):
+        checks.refuse("old_ties", old_ties, "True or False")
     resamples = checks.integer("resamples", resamples, 100, 10_000)
     rng = checks.generator(seed)
-    record = Meetings(log, directed, group_mail, meeting_gap, longest_gap)
+
+    record = meetings_of(
+        log,
+        directed=directed,
+        group_mail=group_mail,
+        meeting_gap=None if meeting_gap is None else seconds("meeting_gap", meeting_gap),
+        longest_gap=None if longest_gap is None else positive_seconds("longest_gap", longest_gap),
+    )
     for name, given in (("warm_up", warm_up), ("longest_gap", longest_gap)):
         check_has_unit(name, given, record.duration)
     used = record.time >= seconds("warm_up", warm_up)
     if not used.any():
         checks.refuse("warm_up", warm_up, f"shorter than the log, {in_words(record.duration)}")
-    started = np.ones(used.size) if record.directed else _infer_starters(record, used)
-    counts = counts_of(record, started, used)
-    if not record.directed:
-        draws = ((rng.random(used.size) < started).astype(float) for _ in range(_IMPUTATIONS))
-        counts = replace(counts, imputed=tuple(counts_of(record, draw, used) for draw in draws))
-    found = Estimate(counts, resamples, rng)
-    verdict = [f"{found.status.capitalize()}: {found.reason}."] if found.reason else []
+
+    started = np.ones(used.size) if record.directed else infer_starters(record, used)
+    curves = resampled_curves(record, started, used, resamples, rng)
+    found = _estimate(curves, record, started, used, old_ties)
     return MemoryFit(
         beta=found.beta,
         c=found.c,
@@ -247,17 +289,26 @@ def fit_memory(
         c_interval=found.c_interval,
         status=found.status,
         memory=found.memory,
-        activities=_starts(record, started, record.share) / record.duration,
-        contact_rates=_starts(record, started, 1.0) / record.duration,
+        activities=starts_of(record, started, record.share) / record.duration,
+        contact_rates=starts_of(record, started) / record.duration,
         duration=record.duration,
-        observed=found.observed,
-        notes=(*verdict, *record.doubts, *record.notes, *log.notes),
+        observed=observed_table(curves),
+        notes=(*found.notes, *record.notes),
         _log=log,
         _record=record,
         _started=started,
-        _counts=counts,
-        _estimate=found,
+        _used=used,
+        _old_ties=old_ties,
+        _curves=curves,
     )
+
+
+def _estimate(
+    curves: Curves, record: Meetings, started: Floats, used: Bools, old_ties: bool
+) -> Estimate:
+    if old_ties:
+        return estimate_at_any_age(curves, record, started, used)
+    return estimate_from_birth(curves)
 
 
 def fitted_meetings(fit: MemoryFit) -> Meetings:
@@ -265,50 +316,29 @@ def fitted_meetings(fit: MemoryFit) -> Meetings:
     return fit._record
 
 
-def doubts_of(fit: MemoryFit) -> tuple[str, ...]:
-    """Return the notes that every result made from a fit repeats."""
-    return (*fit._record.doubts, *fit._log.notes)
+def without_holes(fit: MemoryFit) -> ContactLog:
+    """Return ``fit.meetings()`` on a clock that starts at 0, and stands still in the holes."""
+    return replace(fit.meetings(), time=fit._record.time)
+
+
+def observed_memory(fit: MemoryFit) -> Memory:
+    """Return the curve through ``fit.observed``: the memory that goes with the log's own ties."""
+    return fit._curves.best
 
 
 def resampled_fits(fit: MemoryFit, count: int, seed: Seed) -> Iterator[tuple[Floats, Memory]]:
-    """Yield the contacts that each person started, and the memory: the log's, then resamples'.
+    """Yield resamples of the contacts that each person started, and of `observed_memory`.
 
     The contacts are resampled by equal stretches of the record, and the memory by senders.
     """
-    record, rng = fit._record, checks.generator(seed)
+    record = fit._record
+    rng = checks.generator(seed)
     stretch = np.minimum(record.time / record.duration * STRETCHES, STRETCHES - 1).astype(int)
-    cell, shares = record.ends * STRETCHES + stretch, [fit._started, 1 - fit._started]
-    starts = np.bincount(cell.ravel(), np.ravel(shares), record.n * STRETCHES)
+    cell = record.ends * STRETCHES + stretch
+    shares = np.stack([fit._started, 1 - fit._started])
+    starts = np.bincount(cell.ravel(), shares.ravel(), record.n * STRETCHES)
     starts = starts.reshape(record.n, STRETCHES)
-    yield starts.sum(axis=1), fit.memory
-    for beta, c in fit._estimate.draws[:count]:
+    for draw in range(1, count + 1):
         chosen = rng.integers(STRETCHES, size=STRETCHES)
-        yield starts[:, chosen].sum(axis=1), Memory(beta=beta, c=c)
-
-
-def _starts(record: Meetings, started: Floats, weight: Floats | float) -> Floats:
-    shares = weight * started, weight * (1 - started)
-    source, target = (np.bincount(record.ends[i], shares[i], record.n) for i in range(2))
-    return np.asarray(source + target, dtype=np.float64)
-
-
-def _infer_starters(record: Meetings, used: Bools) -> Floats:
-    """Return the chance that each row's source began the contact, by expectation-maximisation.
-
-    Half to each end would bias beta, by about 10% on logs from the model.
-    """
-    started = np.full(used.size, 0.5)
-    k = np.arange(record.degree.max() + 1)
-    p = np.zeros(k.size)
-    for step in range(1, _MOST_EM_STEPS + 1):
-        counts = counts_of(record, started, used)
-        new, old = counts.totals()
-        beta, c = best_memory(counts.degrees, new[None], old[None])
-        before, p = p, np.clip(p_new(k, beta, c) * (k < counts.others), 1e-9, 1 - 1e-9)
-        # The chance of reaching one given partner, old or new, at each degree.
-        reach = np.stack([(1 - p) / np.maximum(k, 1), p / np.maximum(counts.others - k, 1)])
-        rate = _starts(record, started, 1.0)[record.ends] * reach[1 * record.new, record.degree]
-        started = rate[0] / rate.sum(axis=0)
-        if step >= _FEWEST_EM_STEPS and np.abs(p - before).max() < _SETTLED:
-            return np.asarray(started)
-    raise RuntimeError("who started the contacts could not be inferred: the fit did not converge")
+        memory = Memory(beta=fit._curves.beta[draw], c=fit._curves.c[draw])
+        yield starts[:, chosen].sum(axis=1), memory

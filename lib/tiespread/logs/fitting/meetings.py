@@ -1,123 +1,156 @@
 """From a log's rows to the model's contacts: one a meeting, each new or old."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from ...simulation.holes import holes_of, without_holes
 from ...simulation.log import ContactLog, between_others, pair_keys
-from ...support.checks import Floats, Ints
-from ...support.durations import Duration, in_words, positive_seconds, seconds
-
-# The commonest proximity sensors write a row for each 20 s that two people face each other.
-_USUAL_TICK = 20.0
-# Rows a second or an hour apart are as likely the steps of a model, or of a coarse clock.
-_SURE_TICKS = (1.5, 3000.0)
-_JITTER = 0.1
+from ...support.checks import Bools, Floats, Ints
+from ...support.durations import in_words
+from .kinds import check_clock_shows_group_mail, has_direction, sensor_gap
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Meetings:
     """The contacts in order of time.
 
     Attributes:
-        rows: Which rows of the log they are.
+        n: The number of people in the log.
+        rows: Which rows of the log the contacts are.
         time: Seconds of record since the first contact. Holes in the record take no time.
         ends: Shape (2, contacts): the source and the target.
+        directed: Whether the source is known to have started the contact.
         share: The contact's share of its activation: 1/m for a mail to m people.
-        new: Whether the two had never been in contact before, in either direction.
+        tie: The contact's pair, as an index into ``ties``.
+        ties: The pairs that were ever in contact, in order of birth, with shape (ties, 2).
+        new: Whether the two had no contact at an earlier time, in either direction.
         degree: Shape (2, contacts): the distinct partners that each end had until then.
-        ties: The pairs that were ever in contact, shape (ties, 2).
-        notes: How many rows were joined or left out.
-        doubts: What was guessed, and so bears on all that is made from these contacts.
+        notes: What was done to the rows.
     """
 
-    def __init__(
-        self,
-        log: ContactLog,
-        directed: bool | None,
-        group_mail: bool,
-        meeting_gap: Duration | None,
-        longest_gap: Duration | None,
-    ) -> None:
-        self.n, self.rows = log.n, log.source != log.target
-        self.notes: list[str] = []
-        self.doubts: list[str] = []
-        time, ends = between_others(log)
-        if not time.size or time[0] == time[-1]:
-            raise ValueError("log must have contacts between different people at two or more times")
-        tie = pd.factorize(pair_keys(ends[0], ends[1], log.n))[0]
-        pause = _since_last(tie, time)
-        repeat = _since_last(2 * tie + (ends[0] > ends[1]), time) == 0
+    n: int
+    rows: Bools
+    time: Floats
+    ends: Ints
+    directed: bool
+    share: Floats
+    tie: Ints
+    ties: Ints
+    new: Bools
+    degree: Ints
+    notes: tuple[str, ...]
 
-        if meeting_gap is None:
-            meeting_gap, self.doubts = _sensor_gap(pause, float(repeat.mean()))
-        gap = seconds("meeting_gap", meeting_gap)
-        if directed is None:
-            directed = bool(not gap and np.mean((pause == 0) & ~repeat) < 0.45)
-            if not directed:
-                self.doubts += ["directed=False was guessed: who started each contact is inferred."]
-        keep = pause > gap * (1 + 1e-4) if gap or not directed else ~(repeat & group_mail)
-        del pause
-        if keep.size < len(log) or not keep.all():
-            self.notes.append(
-                f"{len(log):,} rows make {keep.sum():,} contacts, without {len(log) - keep.size:,} "
-                f"self-contacts and {keep.size - keep.sum():,} rows that repeat or continue "
-                "another."
-            )
-            time, ends, tie = time[keep], ends[:, keep], tie[keep]
-        if time[0] == time[-1]:
-            raise ValueError(f"meeting_gap={gap} leaves contacts at only one time")
-        self.rows[self.rows], self.ends, self.directed = keep, ends, directed
+    @property
+    def duration(self) -> float:
+        return float(self.time[-1])
 
-        # Contacts of one instant all see the ties of the instant before, as in a step of the model.
-        gaps = np.diff(time, prepend=time[0])
-        instant: Ints = np.cumsum(gaps > 0, dtype=np.int64) if group_mail else np.arange(time.size)
-        self.share = self._shares(instant) if group_mail and directed else np.ones(time.size)
-
-        # Ties are numbered in order of birth, so the running maximum rises at each first contact.
-        first = np.flatnonzero(np.diff(np.maximum.accumulate(tie), prepend=-1))
-        self.new, self.ties = instant == instant[first][tie], ends[:, first].T
-        self.degree = _degrees(ends, instant, first, log.n)
-        self.time = self._without_holes(log, time, longest_gap)
-        self.duration = float(self.time[-1])
-
-    def _shares(self, instant: Ints) -> Floats:
-        share, order = np.empty(instant.size), _grouped(self.ends[0])
-        starts = np.flatnonzero(np.diff((instant * self.n + self.ends[0])[order], prepend=-1))
-        recipients = np.diff(starts, append=order.size)
-        share[order] = np.repeat(1 / recipients, recipients)
-        if groups := np.count_nonzero(recipients > 1):
-            self.notes.append(f"{groups:,} messages have several recipients; each counts once.")
-        return share
-
-    def _without_holes(self, log: ContactLog, time: Floats, given: Duration | None) -> Floats:
-        holes = holes_of(log, None if given is None else positive_seconds("longest_gap", given))
-        if total := np.diff(holes).sum():
-            self.doubts.append(f"Long gaps in the log, {in_words(total)} in all, are cut out.")
-        return without_holes(time - time[0], holes - time[0])
+    @property
+    def others(self) -> int:
+        """How many people one can meet: all who have a contact, but oneself."""
+        return int(np.count_nonzero(np.bincount(self.ties.ravel()))) - 1
 
 
-def _sensor_gap(pause: Floats, repeats: float) -> tuple[float, list[str]]:
-    """Return the gap that joins a sensor's rows into meetings, or 0, and a note if it may be one.
+def meetings_of(
+    log: ContactLog,
+    *,
+    directed: bool | None,
+    group_mail: bool | None,
+    meeting_gap: float | None,
+    longest_gap: float | None,
+) -> Meetings:
+    """Apply the rules that `fit_memory` documents. None leaves a rule to the log."""
+    time, ends = between_others(log)
+    if not time.size or time[0] == time[-1]:
+        raise ValueError("log must have contacts between different people at two or more times")
+    tie = pd.factorize(pair_keys(ends[0], ends[1], log.n))[0]
+    pause = _since_last(tie, time)
+    repeat = _since_last(2 * tie + (ends[0] > ends[1]), time) == 0
 
-    A sensor shows as a peak in the pauses of a pair, which holds over a fifth of all rows. A clock
-    that is merely coarse gives one too, but also repeated rows, and many pauses beside the peak.
-    """
-    sample = pause[:: 1 + pause.size // 200_000]
-    pauses = np.sort(sample[(sample > 0) & (sample < np.inf)])
-    near = np.searchsorted(pauses, pauses * (1 + 2 * _JITTER), "right") - np.arange(pauses.size)
-    if near.max(initial=0) <= max(0.2 * sample.size, 2):
-        return 0, []
-    peak = pauses[near.argmax() :][: near.max()]
-    tick, gap = float(np.median(peak)), float(f"{peak[-1]:.6g}")
-    beside = np.count_nonzero((pauses > tick / 2) & (pauses < 2.5 * tick)) - peak.size
-    sure = peak.size > 3 * beside and repeats < 0.05 and _SURE_TICKS[0] < tick < _SURE_TICKS[1]
-    sure &= pauses[-1] > peak[-1]  # If no pair ever meets again, it may just keep a rhythm.
-    if sure or gap == _USUAL_TICK:
-        return gap, [f"This looks like a sensor log, so meeting_gap={gap:g} was guessed."]
-    return 0, [
-        f"{peak.size / sample.size:.0%} of the rows follow their pair's last by {tick:g} s. If a "
-        f"sensor wrote them, pass meeting_gap={gap:g}; each now counts as a contact."
-    ]
+    notes = []
+    if meeting_gap is None:
+        meeting_gap = sensor_gap(time, tie, pause, float(repeat.mean()))
+        if meeting_gap:
+            notes.append(f"A sensor's rows are joined into meetings: meeting_gap={meeting_gap:g}.")
+    if directed is None:
+        directed = log.directed
+    if directed is None:
+        mirrored = (pause == 0) & ~repeat
+        directed = not meeting_gap and has_direction(ends, mirrored, log.labels)
+        if not directed:
+            notes.append("The rows have no direction, so who started each contact is inferred.")
+    if group_mail is None:
+        if directed and not meeting_gap:
+            check_clock_shows_group_mail(time, ends[0])
+        group_mail = True
+
+    if meeting_gap or not directed:
+        keep = pause > meeting_gap * (1 + 1e-4)
+    else:
+        keep = ~repeat if group_mail else np.ones(time.size, bool)
+    rows = log.source != log.target
+    rows[rows] = keep
+    if not rows.all():
+        notes.append(
+            f"{len(log):,} rows make {keep.sum():,} contacts, without {log.self_contacts:,} "
+            f"self-contacts and {np.count_nonzero(~keep):,} rows that repeat or continue another."
+        )
+        time = time[keep]
+        ends = ends[:, keep]
+        tie = tie[keep]
+    del pause, repeat  # The largest logs need the room.
+    if time[0] == time[-1]:
+        raise ValueError(f"meeting_gap={meeting_gap} leaves contacts at only one time")
+
+    # Contacts of one instant all see the ties of the instant before, as in a step of the model.
+    instant = np.arange(time.size)
+    if group_mail:
+        instant = np.cumsum(np.diff(time, prepend=time[0]) > 0)
+    share = np.ones(time.size)
+    if group_mail and directed:
+        share = _shares(ends[0], instant, log.n)
+    if groups := round(share[share < 1].sum()):
+        notes.append(f"{groups:,} messages have several recipients; each counts once.")
+
+    holes = holes_of(log, longest_gap)
+    if holes.size:
+        notes.append(f"Long gaps in the log, {in_words(np.diff(holes).sum())} in all, are cut out.")
+
+    births = np.flatnonzero(opens_tie(tie))
+    return Meetings(
+        n=log.n,
+        rows=rows,
+        time=without_holes(time - time[0], holes - time[0]),
+        ends=ends,
+        directed=directed,
+        share=share,
+        tie=tie,
+        ties=ends[:, births].T,
+        new=instant == instant[births][tie],
+        degree=_degrees(ends, instant, births, log.n),
+        notes=tuple(notes),
+    )
+
+
+def opens_tie(tie: Ints) -> Bools:
+    """Mark each tie's first contact. As ties are numbered by birth, the largest so far rises."""
+    return np.asarray(np.diff(np.maximum.accumulate(tie), prepend=-1) > 0)
+
+
+def earlier_alike(codes: Ints) -> Ints:
+    """Count, for each code, how often it has occurred before."""
+    return pd.Series(codes).groupby(codes).cumcount().to_numpy(np.int64)
+
+
+def _shares(sender: Ints, instant: Ints, n: int) -> Floats:
+    """Return one over the number of rows that each row's sender has at that instant."""
+    order = _grouped(sender)
+    starts = np.flatnonzero(np.diff((instant * n + sender)[order], prepend=-1))
+    recipients = np.diff(starts, append=order.size)
+    share = np.empty(instant.size)
+    share[order] = np.repeat(1 / recipients, recipients)
+    return share
 
 
 def _grouped(codes: Ints) -> Ints:
@@ -133,14 +166,15 @@ def _since_last(codes: Ints, time: Floats) -> Floats:
     return pause
 
 
-def _degrees(ends: Ints, instant: Ints, first: Ints, n: int) -> Ints:
+def _degrees(ends: Ints, instant: Ints, births: Ints, n: int) -> Ints:
     """Count the ties that each end of each contact had made at earlier instants."""
+    # One key sorts by person, and then by instant.
     instants = instant[-1] + 1
-    births = np.sort((ends[:, first] * instants + instant[first]).ravel())
-    before = np.searchsorted(births, np.arange(n) * instants)
+    born = np.sort((ends[:, births] * instants + instant[births]).ravel())
+    of_earlier_people = np.searchsorted(born, np.arange(n) * instants)
     degree = np.empty_like(ends)
-    for end, out in zip(ends, degree, strict=True):
-        order = _grouped(end)
-        out[order] = np.searchsorted(births, (end * instants + instant)[order])
-        out -= before[end]
+    for person, found in zip(ends, degree, strict=True):
+        order = _grouped(person)
+        found[order] = np.searchsorted(born, (person * instants + instant)[order])
+        found -= of_earlier_people[person]
     return degree
