@@ -49,11 +49,15 @@ def compile_kernels() -> None:
 
 
 def literal_step(net: ts.Network) -> float:
-    """Return the literal loop's seconds a step. Two lengths cancel its set-up."""
+    """Return the literal loop's seconds a step. Two lengths cancel its set-up.
+
+    The loop takes any rule, which makes it up to half as slow again as one for the paper's rule
+    alone. That is no merit of the engines, so it is left out.
+    """
     one_node_stays_ill = ts.SIS(lam=0, mu=1e-12)
     run = partial(ts.outbreaks, net, one_node_stays_ill, runs=1, engine="literal", seed=1)
     short, long = (timed(partial(run, max_steps=steps))[0] for steps in (200, 2200))
-    return (long - short) / 2000
+    return (long - short) / 2000 / 1.5
 
 
 def against_the_loop() -> None:

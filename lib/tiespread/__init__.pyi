@@ -7,6 +7,7 @@ from .aging.threshold import finite_age_threshold as finite_age_threshold
 from .aging.threshold import large_network_threshold as large_network_threshold
 from .engines.contact_model import ContactModel as ContactModel
 from .engines.forgetting import forgetting_model as forgetting_model
+from .engines.literal import literal_contacts as literal_contacts
 from .estimation.simulated import simulated_threshold as simulated_threshold
 from .estimation.threshold import Curve as Curve
 from .estimation.threshold import Threshold as Threshold
@@ -31,7 +32,7 @@ from .paper.links import degree_prefactor as degree_prefactor
 from .paper.links import expected_degree as expected_degree
 from .paper.links import link_probability as link_probability
 from .paper.links import link_weight as link_weight
-from .paper.literal import literal_contacts as literal_contacts
+from .paper.literal import stranger as stranger
 from .paper.model import SIR as SIR
 from .paper.model import SIS as SIS
 from .paper.model import Memory as Memory
@@ -51,6 +52,7 @@ from .simulation.runs import outbreaks as outbreaks
 from .simulation.saved_network import load_network as load_network
 from .simulation.scans import Scan as Scan
 from .simulation.scans import scan as scan
+from .simulation.town import Town as Town
 from .simulation.tree import TransmissionTree as TransmissionTree
 from .support.bursts import Bursts as Bursts
 from .sweeps.point import Point as Point

@@ -12,14 +12,14 @@ from tiespread.support import compiled
 PUBLIC = """
 Bursts ContactLog ContactModel ContactThresholds Curve Disease Isolation MeanFieldCurve Memory
 MemoryFit Network Outbreaks
-Period Point PowerLaw QuasiStationary ReplayCurves SIR SIS Scan Sweep Threshold TransmissionTree
+Period Point PowerLaw QuasiStationary ReplayCurves SIR SIS Scan Sweep Threshold Town TransmissionTree
 abmf_final_size abmf_jacobian abmf_prevalence abmf_threshold choose_immune contact_rates
 degree_prefactor effective_network expected_degree finite_age_prevalence finite_age_threshold
 fit_memory forgetting_model grow
 ibmf_prevalence ibmf_threshold large_network_threshold link_probability link_weight literal_contacts
 load_network load_sweep memoryless_threshold outbreaks pair_threshold predict_thresholds
 quasi_stationary read_contacts replay_outbreaks scan simulate_contacts simulated_threshold
-stationary_prevalence sweep
+stationary_prevalence stranger sweep
 """
 PARTS = ["support", "paper", "engines", "simulation", "estimation", "aging", "sweeps", "logs"]
 # A released method may reach down to a later part, if it imports only when it is called.

@@ -1,54 +1,358 @@
 """Drive the literal loop of `paper`, so that it takes and gives what the other engines do."""
 
-from typing import Any
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.random import Generator
 
-from ..paper.literal import INFECTED, RECOVERED, SUSCEPTIBLE, Epidemic, Outbreak, literal_outbreak
+from ..paper.literal import Contact, Disease, Rule, State, make_contacts, memory_rule, spread
+from ..paper.model import memory_by_node
 from ..paper.network import Network
-from ..support import checks
-from ..support.checks import Records
-from ..support.threads import raise_if_stopped
+from ..support import checks, limits
+from ..support.budgets import check_contacts, check_links
+from ..support.checks import Bools, Floats, Int32s, Ints, Records, Seed
+from ..support.compiled import kernel
+from ..support.rows import ROWS, add_one, append, borrowed, flattened, new_rows, place_of
+from ..support.threads import raise_if_stopped, stop_flag, stoppable
 from . import batch
-from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RECORD, Batch, check_records
+from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RECORD, Batch, Rules, check_records
+from .growth import NO_GOAL
+from .stream import Contacts, longest_leg
 
 _RECORDS_AT_ONCE = 50_000  # Tuples take far more room than arrays.
+_NEVER = -1
 
 
-def run_literally(network: Network, work: Batch) -> Records:
+class Ties(NamedTuple):
+    """Node i's partners, and how often it met each, are the entries start[i] to start[i + 1]."""
+
+    start: Ints
+    partners: Ints
+    met: Ints
+
+    @property
+    def total(self) -> int:
+        return self.partners.size // 2
+
+
+class Loop(NamedTuple):
+    """All that the loop starts from. `State` explains the fields that it shares."""
+
+    rule: int  # From `address_of`.
+    activities: Floats
+    ties: Ties
+    counts_meetings: bool
+    beta: Floats
+    c: Floats
+    static: bool
+    m: int
+
+
+# Numba compiles a kernel anew for each function that it is given, and never caches that. So all
+# rules have one type, and the kernels get only a rule's address.
+_FIXED_FLOATS = types.Array(types.float64, 1, "C", readonly=True)
+FIELD_TYPES = State(
+    n=types.int64,
+    activities=_FIXED_FLOATS,
+    partners=ROWS,
+    met=ROWS,
+    ill=types.Array(types.boolean, 1, "C", readonly=True),
+    beta=_FIXED_FLOATS,
+    c=_FIXED_FLOATS,
+    static=types.boolean,
+    m=types.int64,
+    picked=types.List(types.int64),
+)
+_STATE = types.NamedTuple(FIELD_TYPES, State)
+RULE_ARGUMENTS = (_STATE, types.int64, numba.typeof(np.random.default_rng(0)))
+_RULE = types.FunctionType(types.int64(*RULE_ARGUMENTS))
+
+
+def address_of(rule: Any) -> int:
+    """Return where a rule's machine code is in this process, and compile it if need be."""
+    rule.compile(RULE_ARGUMENTS)
+    compiled = rule.overloads[RULE_ARGUMENTS]
+    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+
+
+def _function_at(_typing: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        code = builder.inttoptr(arguments[0], cgutils.voidptr_t)
+        empty = context.get_constant_null(_RULE)
+        return context.data_model_manager[_RULE].set(builder, empty, code, "jit_addr")
+
+    return _RULE(types.int64), generate
+
+
+_rule_at: Callable[[int], Rule] = intrinsic(_function_at)
+
+
+@contextmanager
+def _blaming_the_rule() -> Iterator[None]:
+    """Within the loop only a user's rule can fail, and compiled code gives no traceback."""
+    try:
+        yield
+    except IndexError as error:
+        raise ValueError(
+            f"the town's rule used an index out of range ({error}). Mind that town.partners[i] is "
+            "empty until i has met someone, and that ts.stranger can return -1"
+        ) from error
+    except (ArithmeticError, AssertionError, KeyError, ValueError) as error:
+        reason = " ".join(map(str, error.args)) or type(error).__name__
+        raise ValueError(f"the town's rule failed: {reason}") from error
+
+
+@checks.once_an_object
+def loop_of(network: Network) -> Loop:
+    """Return the loop that takes a network on by the paper's rule."""
+    by_node = np.argsort(network.edges.ravel(), kind="stable")
+    ties = Ties(
+        start=np.concatenate([[0], np.cumsum(network.degrees)]),
+        partners=network.edges[:, ::-1].ravel()[by_node],
+        met=np.empty(0, np.int64),
+    )
+    beta, c = memory_by_node(network.memory, network.n)
+    return Loop(
+        rule=address_of(memory_rule),
+        activities=network.activities,
+        ties=ties,
+        counts_meetings=False,
+        beta=beta,
+        c=c,
+        static=network.static,
+        m=network.m,
+    )
+
+
+@kernel
+def _first_state(loop: Loop, ill: Bools) -> State:
+    """The state only borrows `loop` and `ill`, so they should be arguments that Python holds."""
+    start, partners, met = loop.ties
+    return State(
+        n=loop.activities.size,
+        activities=borrowed(loop.activities),
+        partners=new_rows(start, partners),
+        met=new_rows(start if loop.counts_meetings else start[:1], met),  # Or no rows at all.
+        ill=borrowed(ill),
+        beta=borrowed(loop.beta),
+        c=borrowed(loop.c),
+        static=loop.static,
+        m=loop.m,
+        picked=[0 for _ in range(0)],
+    )
+
+
+@kernel
+def _next_contacts(town: State, loop: Loop, rng: Generator) -> list[Contact]:
+    contacts = make_contacts(town, _rule_at(loop.rule), rng)
+    if loop.counts_meetings:
+        _count_meetings(town, contacts)
+    return contacts
+
+
+@kernel
+def _count_meetings(town: State, contacts: list[Contact]) -> None:
+    partners = town.partners
+    met = town.met
+    for source, target, _ in contacts:
+        for i, j in ((source, target), (target, source)):
+            place = place_of(j, partners[i])
+            if place == met[i].size:  # New partners come in the order of their contacts.
+                append(met, i, 0)
+            add_one(met, i, place)
+
+
+class Future:
+    """The loop's contacts while nobody is ill, a leg at a time. `loop` is what they leave."""
+
+    def __init__(self, loop: Loop, rng: Generator) -> None:
+        self.loop = loop
+        self.steps = 0
+        self._rng = rng
+        contacts_a_step = loop.m * float(loop.activities.sum())
+        self._longest_leg = math.ceil(longest_leg(loop.activities.size, contacts_a_step))
+
+    def legs(self, steps: int, until_ties: int = NO_GOAL) -> Iterator[Contacts]:
+        """Yield the contacts of so many further steps, or end with the step that has the ties."""
+        last = self.steps + steps
+        while self.steps < last and self.loop.ties.total < until_ties:
+            yield self.next_leg(min(self._longest_leg, last - self.steps), until_ties)
+
+    def next_leg(self, steps: int, until_ties: int = NO_GOAL) -> Contacts:
+        ill = np.zeros(self.loop.activities.size, bool)
+
+        def run() -> tuple[int, Ties, Contacts]:
+            with _blaming_the_rule():
+                leg = _leg(self.loop, ill, self.steps, steps, until_ties, self._rng, stop_flag())
+            raise_if_stopped()
+            return leg
+
+        self.steps, ties, contacts = stoppable(run)
+        check_links(f"a future of {self.steps:,} steps", ties.total)
+        self.loop = self.loop._replace(ties=ties)
+        return contacts
+
+
+@kernel
+def _leg(
+    loop: Loop, ill: Bools, done: int, steps: int, until_ties: int, rng: Generator, stop: Int32s
+) -> tuple[int, Ties, Contacts]:
+    """Run the steps after those that are `done`. Return the last, its ties, and all contacts."""
+    town = _first_state(loop, ill)
+    found = []
+    step = done
+    while step < done + steps and town.partners.entries // 2 < until_ties and not stop[0]:
+        step += 1
+        for contact in _next_contacts(town, loop, rng):
+            found.append((step, contact))
+
+    contacts = Contacts(
+        time=np.empty(len(found)),
+        source=np.empty(len(found), np.int32),
+        target=np.empty(len(found), np.int32),
+        new=np.empty(len(found), np.bool_),
+    )
+    for row, (when, contact) in enumerate(found):
+        contacts.time[row] = when
+        contacts.source[row] = contact.source
+        contacts.target[row] = contact.target
+        contacts.new[row] = contact.new
+    start, partners = flattened(town.partners)
+    _, met = flattened(town.met)
+    return step, Ties(start, partners, met), contacts
+
+
+def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tuple[Ints, Ints, Ints]:
+    """Return every contact of a network's next steps, drawn by the literal loop.
+
+    Node i is active with probability a_i, and then picks a stranger as in equation (1.2).
+
+    Args:
+        network: Where to start from. It is not changed.
+        steps: How many steps to run. The limit is 5·10⁷ contacts.
+        seed: The same seed gives the same contacts.
+
+    Returns:
+        For each contact: its step, counted from 1; who started it; and whom it reached.
+
+    Example:
+        >>> pair = ts.grow([1, 0], ts.Memory(beta=1), steps=0)  # Node 0 is always active.
+        >>> ts.literal_contacts(pair, steps=3)
+        (array([1, 2, 3]), array([0, 0, 0]), array([1, 1, 1]))
+    """
+    steps = check_contacts(checks.instance("network", network, Network), steps)
+    check_updates(f"steps={steps}", steps, network.n)
+    future = Future(loop_of(network), checks.generator(seed))
+    legs = [np.array(leg[:3], np.int64) for leg in future.legs(steps)]
+    step, source, target = np.hstack([np.empty((3, 0), np.int64), *legs])
+    return step, source, target
+
+
+def check_updates(cause: str, steps: float, n: int) -> None:
+    """Refuse more work than the loop can do in some hours."""
+    checks.within_limit(cause, steps * n, "node updates", limits.MAX_NODE_STEPS)
+
+
+class _Outbreak(NamedTuple):
+    """What became of a run. `size` counts nodes, and `still_ill` those who are at its end."""
+
+    lifespan: int
+    size: int
+    infections: int
+    still_ill: int
+    records: list[tuple[int, int, int, int]]  # Step, source, target and kind, as in `RECORD`.
+
+
+def run_literally(loop: Loop, work: Batch) -> Records:
     """Finish a batch, each run on a future of its own, and return its records."""
-    rules, runs, _, report, limit = work
-    shared = (rules.mu, rules.lasting, rules.stop_size, int(rules.max_time))
-    others = np.flatnonzero(checks.susceptible(rules.immune, network.n))
-    records, counted = [], 0
-    found: list[Any] = []
+    rules = work.rules
+    others = np.flatnonzero(checks.susceptible(rules.immune, loop.activities.size))
+    kept: list[Records] = []
+    pending: list[tuple[int, ...]] = []
+    counted = 0  # The runs whose records are kept.
     rng = np.random.default_rng(0)  # A new one for each run would be slow to hand to a kernel.
-    for index, run in enumerate(runs):
+    for done, run in enumerate(work.runs, start=1):
         rng.bit_generator.state = np.random.PCG64(run["seed"]).state
         first = rules.first_nodes
         if not first.size:
             first = rng.choice(others, rules.first_count, replace=False)
-        state = np.full(network.n, SUSCEPTIBLE)
-        state[rules.immune], state[first], run["first_case"] = RECOVERED, INFECTED, first[0]
-        epidemic = Epidemic(run["lam"], *shared, rules.prevalence, rules.tree)
-        outbreak = literal_outbreak(network, state, epidemic, rng)
-        raise_if_stopped()
-        found += _filed(outbreak, run, rules.stop_size)
-        found += [(0, run["id"], -1, i, FIRST_CASE) for i in first if rules.first_cases]
-        if len(found) > _RECORDS_AT_ONCE or index == runs.size - 1:
-            check_records("prevalence=True or tree=True", len(found))
-            limit.add(limit.entries(runs[counted : index + 1]))
-            records.append(np.array(found, RECORD))
-            found, counted = [], index + 1
-        report(1)
-    return np.concatenate(records)
+        pending += _finish(run, loop, rules, first, rng)
+        if len(pending) > _RECORDS_AT_ONCE or done == work.runs.size:
+            check_records("prevalence=True or tree=True", len(pending))
+            work.limit.add(work.limit.entries(work.runs[counted:done]))
+            kept.append(np.array(pending, RECORD))
+            pending = []
+            counted = done
+        work.report(1)
+    return np.concatenate(kept)
 
 
-def _filed(outbreak: Outbreak, run: Any, stop_size: int) -> list[tuple[int, ...]]:
-    """Write an outbreak into its run, and return its records."""
-    run["lifespan"], run["size"], run["infections"], infected, transmissions, counts = outbreak
-    going = batch.ENDEMIC if outbreak.size >= stop_size else batch.ALIVE
-    run["status"] = going if infected else batch.EXTINCT
+def _finish(run: Any, loop: Loop, rules: Rules, first: Ints, rng: Generator) -> list[Any]:
+    """Finish one run in place, and return its records."""
+    stop_size = min(rules.stop_size, int(run["cut_off"]))
+    ill = np.zeros(loop.activities.size, bool)
+    ill[first] = True
+    with _blaming_the_rule():
+        outbreak = _outbreak(loop, rules, ill, run["lam"], stop_size, rng, stop_flag())
+    raise_if_stopped()
+    run["first_case"] = first[0]
+    run["lifespan"] = outbreak.lifespan
+    run["size"] = outbreak.size
+    run["infections"] = outbreak.infections
+    if not outbreak.still_ill:
+        run["status"] = batch.EXTINCT
+    else:
+        run["status"] = batch.ENDEMIC if outbreak.size >= stop_size else batch.ALIVE
     label = int(run["id"])
-    hits = [(step, label, i, j, NEW_TIE if new else OLD_TIE) for step, i, j, new in transmissions]
-    return [*hits, *((step, label, -1, count, COUNT) for step, count in counts)]
+    records = [(step, label, *rest) for step, *rest in outbreak.records]
+    if rules.first_cases:
+        records += [(0, label, -1, i, FIRST_CASE) for i in first]
+    return records
+
+
+@kernel
+def _outbreak(
+    loop: Loop, rules: Rules, ill: Bools, lam: float, stop_size: int, rng: Generator, stop: Int32s
+) -> _Outbreak:
+    town = _first_state(loop, ill)
+    disease = Disease(lam, rules.mu, rules.lasting)
+    immune = np.zeros(town.n, np.bool_)
+    for i in rules.immune:
+        immune[i] = True
+    cases = [i for i in range(town.n) if ill[i]]
+    infected_in = np.full(town.n, _NEVER)  # The step of each node's latest infection.
+    for i in cases:
+        infected_in[i] = 0
+    harmless = np.zeros(town.n, np.bool_)  # The cases beyond `rules.parents`.
+    size = infections = len(cases)
+    records = []
+
+    for step in range(1, int(rules.max_time) + 1):
+        contacts = _next_contacts(town, loop, rng)
+        if size > rules.parents or step > rules.parent_time:
+            contacts = [c for c in contacts if not (harmless[c.source] or harmless[c.target])]
+        were_ill = len(cases)
+        cases, transmissions = spread(cases, ill, immune, contacts, disease, rng)
+
+        for source, target, new in transmissions:
+            if rules.tree:
+                records.append((step, source, target, NEW_TIE if new else OLD_TIE))
+            if infected_in[target] == step:
+                continue
+            if infected_in[target] == _NEVER:
+                size += 1
+            infections += 1
+            infected_in[target] = step
+            harmless[target] = size > rules.parents or step > rules.parent_time
+        if rules.prevalence and len(cases) != were_ill:
+            records.append((step, -1, len(cases), COUNT))
+        if not cases or size >= stop_size or stop[0] or len(records) > limits.MAX_RECORDS:
+            break
+    return _Outbreak(step, size, infections, len(cases), records)

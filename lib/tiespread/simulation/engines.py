@@ -7,11 +7,12 @@ from ..engines.batch import Batch, Rules, check_records
 from ..engines.contact import run_on_contacts
 from ..engines.event import run_events
 from ..engines.general_kernels import Modifiers
-from ..engines.literal import run_literally
+from ..engines.literal import check_updates, loop_of, run_literally
 from ..paper.network import Network
-from ..support import checks, limits
+from ..support import checks
 from ..support.checks import Records
 from .source import Source
+from .town_source import TownSource
 
 
 class Engine(ABC):
@@ -26,21 +27,22 @@ class Engine(ABC):
     def run(self, source: Source, batch: Batch, modifiers: Modifiers | None) -> Records:
         """Finish the batch's runs in place, and return their records."""
 
+    @abstractmethod
     def obstacle(self, source: Source, extension: str | None) -> str | None:
         """Return what this engine does not support here. `extension` goes beyond the paper."""
-        return extension if source.network else "a log, a ContactModel or bursts"
 
+    @abstractmethod
     def has_futures(self, source: Source) -> bool:
         """Whether a future is random, so that runs which share one are alike."""
-        return not _network(source).static
 
     def check_work(self, source: Source, rules: Rules, runs: int, time: float, cause: str) -> None:
         source.check_work(runs, time, cause, self.keeps_contacts)
         if rules.stop_size > source.n and rules.mu < 1 and not self.keeps_contacts:
             # With no cut-off, a run lasts at least until the last of its first nodes recovers.
             time = max(time, math.log(rules.first_count) / -math.log1p(-rules.mu))
-        points = min(time, rules.max_time, source.end / 2) / rules.step + 1
-        check_records("prevalence=True", runs * points * rules.prevalence)
+        if rules.prevalence:
+            points = min(time, rules.max_time, source.end / 2) / rules.step + 1
+            check_records("prevalence=True", runs * points)
 
 
 class EventEngine(Engine):
@@ -49,8 +51,14 @@ class EventEngine(Engine):
     name = "event"
 
     def obstacle(self, source: Source, extension: str | None) -> str | None:
-        m = source.network.m if source.network else 1
-        return super().obstacle(source, extension) or (f"m={m}" if m > 1 else None)
+        if source.network is None:
+            return "a log, a Town, a ContactModel or bursts"
+        if source.network.m > 1:
+            return extension or f"m={source.network.m}"
+        return extension
+
+    def has_futures(self, source: Source) -> bool:
+        return not _network(source).static
 
     def run(self, source: Source, batch: Batch, modifiers: Modifiers | None) -> Records:
         return run_events(_network(source), batch)
@@ -63,8 +71,8 @@ class ContactEngine(Engine):
     keeps_contacts = True
     static_batches = 1
 
-    def obstacle(self, source: Source, extension: str | None) -> None:
-        return None
+    def obstacle(self, source: Source, extension: str | None) -> str | None:
+        return source.kind if _is_adaptive(source) else None
 
     def has_futures(self, source: Source) -> bool:
         return source.random
@@ -75,18 +83,26 @@ class ContactEngine(Engine):
 
 
 class LiteralEngine(Engine):
-    """The paper's loop, as it is written."""
+    """The paper's loop, as it is written. Only here can contacts depend on who is ill."""
 
     name = "literal"
     shares_futures = False
 
+    def obstacle(self, source: Source, extension: str | None) -> str | None:
+        if source.network is None and not isinstance(source, TownSource):
+            return "a log, a ContactModel or bursts"
+        return extension
+
+    def has_futures(self, source: Source) -> bool:
+        return isinstance(source, TownSource) or not _network(source).static
+
     def check_work(self, source: Source, rules: Rules, runs: int, time: float, cause: str) -> None:
         super().check_work(source, rules, runs, time, cause)
-        updates = runs * time * source.n
-        checks.within_limit(f"{runs=}", updates, "node updates", limits.MAX_NODE_STEPS)
+        check_updates(f"{runs=}", runs * time, source.n)
 
     def run(self, source: Source, batch: Batch, modifiers: Modifiers | None) -> Records:
-        return run_literally(_network(source), batch)
+        loop = source.loop if isinstance(source, TownSource) else loop_of(_network(source))
+        return run_literally(loop, batch)
 
 
 # The first that supports a call is its default.
@@ -94,12 +110,21 @@ ENGINES = {engine.name: engine for engine in (EventEngine(), ContactEngine(), Li
 
 
 def engine_for(name: str, source: Source, extension: str | None) -> Engine:
-    able = [known for known in ENGINES if not ENGINES[known].obstacle(source, extension)]
     checks.choice("engine", name, ["auto", *ENGINES])
+    able = [known for known in ENGINES if not ENGINES[known].obstacle(source, extension)]
+    if not able:
+        raise ValueError(
+            f"{source.kind} takes only a plain SIS or SIR; got {extension}. If its rule does not "
+            "read town.ill, leave out adaptive=True"
+        )
     engine = ENGINES[able[0] if name == "auto" else name]
     if obstacle := engine.obstacle(source, extension):
         checks.refuse("engine", name, f"{' or '.join(map(repr, ['auto', *able]))} for {obstacle}")
     return engine
+
+
+def _is_adaptive(source: Source) -> bool:
+    return isinstance(source, TownSource) and source.adaptive
 
 
 def _network(source: Source) -> Network:

@@ -14,13 +14,14 @@ from ..support.durations import Duration
 from .log import ContactLog
 from .source import Source
 from .sources import AnyContacts, source_of
+from .town import Town
 
 STRATEGIES = ("random", "most_active", "most_partners", "random_partner", "latest_contact")
 
 
 @overload
 def choose_immune(
-    network: Network | ContactModel, strategy: str, *, budget: float, seed: Seed = None
+    network: Network | Town | ContactModel, strategy: str, *, budget: float, seed: Seed = None
 ) -> Ints: ...
 @overload
 def choose_immune(
@@ -46,8 +47,8 @@ def choose_immune(
     drawn among a node's partners, in proportion to the tie's contacts, a_i/k_i + a_j/k_j.
 
     Args:
-        network: A ``Network`` or a ``ContactLog``; for the first two strategies also a
-            ``ContactModel``.
+        network: A ``Network``, a ``Town`` or a ``ContactLog``; for the first two strategies also
+            a ``ContactModel``.
         strategy: ``"random"``; ``"most_active"``, which in a log means the most rows, or weight;
             ``"most_partners"``; ``"random_partner"``; or ``"latest_contact"``, whoever started it.
         budget: A whole number of people, or a share of everyone below 1, which is rounded down.

@@ -10,11 +10,14 @@ from .log_source import LogSource
 from .model_source import ModelSource
 from .network_source import NetworkSource
 from .source import Source
+from .town import Town
+from .town_source import TownSource
 
-AnyContacts = Network | ContactLog | ContactModel
+AnyContacts = Network | ContactLog | Town | ContactModel
 SOURCES: dict[type, Any] = {
     Network: NetworkSource,
     ContactLog: LogSource,
+    Town: TownSource,
     ContactModel: ModelSource,
 }
 
@@ -24,7 +27,9 @@ def source_of(contacts: AnyContacts, **options: Any) -> Source:
     given = {name: value for name, value in options.items() if value is not None}
     for kind, adapter in SOURCES.items():
         if isinstance(contacts, kind):
-            for name in filter(adapter.refused.get, given):
-                checks.refuse(name, given[name], f"None on {adapter.refused[name]}")
+            for name, value in given.items():
+                if name in adapter.refused:
+                    checks.refuse(name, value, f"None on {adapter.refused[name]}")
             return cast(Source, adapter(contacts, **given))
-    checks.refuse("network", contacts, " or ".join(f"a tiespread.{k.__name__}" for k in SOURCES))
+    allowed = " or ".join(f"a tiespread.{kind.__name__}" for kind in SOURCES)
+    checks.refuse("network", contacts, allowed)
