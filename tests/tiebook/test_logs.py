@@ -55,7 +55,7 @@ def test_college_messages_are_the_stored_student_messages():
     stored = results.logs().set_index("log").loc["Student messages"]
     assert (len(log), log.n, log.pairs) == (stored.rows, stored.people, stored.pairs)
     assert log.time[0] == pd.Timestamp("2004-04-15 14:56Z").timestamp()
-    assert stored.beta_low < ts.fit_memory(log).beta < stored.beta_high
+    assert stored.beta_low < ts.fit_memory(log, old_ties=False).beta < stored.beta_high
 
 
 def test_a_folder_of_ones_own(tmp_path):

@@ -150,7 +150,7 @@ def _judged(
         reason = ""
     return Estimate(
         status="not identified" if reason else "identified",
-        memory=curves.best if reason else memory,
+        memory=memory,
         beta_interval=(float(low), float(high)),
         c_interval=(float(c_low), float(c_high)),
         notes=(f"Not identified: {reason}.",) if reason else (),

@@ -37,8 +37,8 @@ class MemoryFit(checks.ReadOnlyArrays):
         c_interval: The same for c. The search covers 1e-12 to 10,000, and an interval that
             reaches either end is open there: 0 or infinity.
         status: "identified", "no memory" (then beta is 0) or "not identified".
-        memory: Beta and c. If they are not identified, it is the curve through ``observed``, which
-            only describes the log.
+        memory: The best beta and c, whatever the status. Where old ties cannot be counted, it is
+            the curve through ``observed``, which only describes the log.
         activities: Each person's activations a second of record, in the order of ``log.labels``.
         contact_rates: The same, with a group mail counted once for each recipient.
         duration: The seconds of record, without its holes.
