@@ -23,7 +23,7 @@ stationary_prevalence stranger sweep
 """
 PARTS = ["support", "paper", "engines", "simulation", "estimation", "aging", "sweeps", "logs"]
 # A released method may reach down to a later part, if it imports only when it is called.
-LATE_IMPORTS = {("paper/network.py", "engines.growth.grown")}
+LATE_IMPORTS = {("paper/network.py", "engines.goal.grown")}
 PACKAGE = Path(ts.__file__).parent
 BOOK = Path(__file__).parents[2] / "book"
 

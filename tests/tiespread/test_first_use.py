@@ -27,7 +27,7 @@ os.replace = full
 # A kernel of `engines` that takes p(k) from `paper`.
 CHANCE = """
 import numpy as np
-from tiespread.engines.growth_kernels import Traits, new_chances
+from tiespread.engines.traits import Traits, new_chances
 p, ones = np.empty(3), np.ones(3)
 new_chances(Traits(ones, ones, ones, np.empty(0), 1), np.ones(3, np.int32), p)
 print(p[0])

@@ -1,1 +1,13 @@
-"""The tuned code. Each engine has the law of the literal loop in `paper`, and is far quicker."""
+"""The tuned code. Each engine has the law of the literal loop in `paper`, and is far quicker.
+
+All engines take a `batch` of runs, and share the random numbers of `draws`. Read the rest by job:
+
+- Growing a network: `growth`, then `growth_kernels`. They use `traits`, `rows`, `pairs` and
+  `sorting`. `goal` grows to a given age, once a `forecast` shows that the work is in reach.
+- The event engine, for the paper's model: `event`, then `event_kernels`. They use `future`,
+  `event_state` and `event_draws`. `chain` keeps a run of SIS alive.
+- The contact engine, for any disease on given contacts: `contact`, `timeline` and `cases`. Then
+  either the plain `contact_kernels`, with `hits`; or the `general_kernels`, with `transmission`,
+  `isolation` and `agenda`.
+- Contacts for it: a network's `stream`, and a `contact_model` such as `forgetting`.
+"""

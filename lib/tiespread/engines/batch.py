@@ -13,12 +13,22 @@ from ..support.checks import Bools, Floats, Ints, Records
 from ..support.compiled import inlined, kernel
 from .draws import Stage
 
-# One run. `seed` is the state of its own random stream; `saved` is where its nodes wait between
-# two legs of the event-driven engine. It stops at `cut_off` nodes, or else at `stop_size`.
 RUN = np.dtype(
-    [("lam", "f8"), ("began", "f8"), ("lifespan", "f8"), ("time_apart", "f8"), ("seed", "u8")]
-    + [(name, "i8") for name in ("infections", "saved")]
-    + [(name, "i4") for name in ("id", "first_case", "size", "cut_off", "infected", "status")]
+    [
+        ("lam", "f8"),
+        ("began", "f8"),
+        ("lifespan", "f8"),
+        ("time_apart", "f8"),
+        ("seed", "u8"),  # The state of its own random stream.
+        ("infections", "i8"),
+        ("saved", "i8"),  # Where its nodes wait between two legs of the event engine.
+        ("id", "i4"),
+        ("first_case", "i4"),
+        ("size", "i4"),  # How many people it has ever infected.
+        ("cut_off", "i4"),  # It stops at this size, or else at the rules' `stop_size`.
+        ("infected", "i4"),  # How many are infected now.
+        ("status", "i4"),
+    ]
 )
 ALIVE, EXTINCT, ENDEMIC = 0, 1, 2
 NOBODY = np.empty(0, np.int64)
@@ -40,14 +50,16 @@ class Rules(NamedTuple):
         mu: One over the mean infectious period.
         top_lam: No run has a larger λ.
         first_nodes: The first cases. With none, each run draws `first_count` of its own.
+        immune: The people who are never infected.
         stop_size: A run that has reached this many people is endemic.
         grace: Or only if it is still going this much later.
         start: When runs begin; or AT_RANDOM, or AT_FIRST_CONTACT of a first case.
         end: When the contacts run out.
         max_time: A run is censored this long after it began.
         prevalence: Whether to keep the number infected, once every `step`.
-        first_cases: Whether to keep all of them, and not only one.
         moments: Whether to sum that number, and its square, over the steps.
+        tree: Whether to keep who infected whom.
+        first_cases: Whether to keep all of a run's first cases, and not only one.
         parents, parent_time: Only a run's first so many cases, infected by then, infect others.
         holes: Times of a log that AT_RANDOM avoids. Each row is a begin and an end, ascending.
     """
@@ -88,7 +100,9 @@ def draw_seeds(count: int, rng: np.random.Generator) -> NDArray[np.uint64]:
 def new_runs(lams: ArrayLike, seeds: NDArray[np.uint64], first_id: int = 0) -> Records:
     """Return one unstarted run for each seed."""
     runs = np.zeros(seeds.size, RUN)
-    runs["lam"], runs["seed"], runs["cut_off"] = lams, seeds, limits.MAX_NODES + 1
+    runs["lam"] = lams
+    runs["seed"] = seeds
+    runs["cut_off"] = limits.MAX_NODES + 1
     runs["id"] = np.arange(first_id, first_id + runs.size, dtype=np.int32)
     return runs
 
@@ -112,8 +126,10 @@ def write_record(state: Any, run: Any, step: float, source: int, target: int, ki
     tally = state.tally[0]
     if tally["records"] < state.records.size:
         record = state.records[tally["records"]]
-        record["run"], record["step"] = run["id"], step
-        record["source"], record["target"], record["kind"] = source, target, kind
+        record["run"] = run["id"]
+        record["step"] = step
+        record["source"], record["target"] = source, target
+        record["kind"] = kind
     tally["records"] += 1
 
 
@@ -137,18 +153,20 @@ class RecordLimit:
     """Adds up what the trees and curves of one call will hold, over all its futures and threads."""
 
     def __init__(self, rules: Rules) -> None:
-        self._rules, self._lock = rules, threading.Lock()
+        self._rules = rules
+        self._lock = threading.Lock()
         self._total = np.zeros(2, np.int64)
 
     def entries(self, runs: Records) -> Ints:
         """Return the entries that these runs have so far in the tree, and in the curves."""
-        rules, entries = self._rules, np.zeros(2, np.int64)
+        rules = self._rules
+        in_tree = in_curves = 0
         if rules.tree:
-            entries[0] = np.maximum(runs["infections"] - rules.first_count, 0).sum()
+            in_tree = np.maximum(runs["infections"] - rules.first_count, 0).sum()
         if rules.prevalence:
             points = curve_points(runs["lifespan"], runs["status"] == EXTINCT, rules.step)
-            entries[1] = points[runs["lifespan"] > 0].sum()
-        return entries
+            in_curves = points[runs["lifespan"] > 0].sum()
+        return np.array([in_tree, in_curves], np.int64)
 
     def add(self, entries: Ints) -> None:
         """Refuse as soon as a total passes the limit."""
@@ -178,18 +196,24 @@ def count_offspring(
     The transmissions are ordered by run, and within it by time.
     """
     cases, offspring = np.zeros(runs), np.zeros(runs)
-    last_run, generation = np.full(n, -1), np.zeros(n, np.int64)
-    run, size = -1, 0
+    last_run = np.full(n, -1)  # The latest run in which each person was infected.
+    generation = np.zeros(n, np.int64)
+    run = -1
+    size = 0
     for hit in hits:
         source, target = hit["source"], hit["target"]
         if hit["run"] != run:
-            run, size = hit["run"], 1
+            run = hit["run"]
+            size = 1
             generation[source] = 0
         if last_run[target] == run:  # Another contact of the same step came first.
             continue
-        last_run[target], generation[target] = run, generation[source] + 1
+        last_run[target] = run
+        generation[target] = generation[source] + 1
         size += 1
-        offspring[run] += generation[source] >= first_generation
+        if generation[source] >= first_generation:
+            offspring[run] += 1
         is_parent = size <= parents and hit["step"] <= parent_time
-        cases[run] += is_parent and generation[target] >= first_generation
+        if is_parent and generation[target] >= first_generation:
+            cases[run] += 1
     return cases, offspring

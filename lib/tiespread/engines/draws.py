@@ -1,4 +1,9 @@
-"""Random draws for the engines' kernels. `tally["seed"]` is the state of one run's stream."""
+"""Random draws for the engines' kernels.
+
+Each of millions of runs owns a random stream, so that its outcome does not depend on which thread
+takes it, or when. A NumPy generator is too large for that. The whole state of ours is one word,
+`tally["seed"]`.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -31,28 +36,30 @@ def _ziggurat() -> Floats:
     return np.array([*edges, 0.0])
 
 
-_TAIL = 7.69711747013105
+_TAIL = 7.69711747013105  # From this first edge, 256 layers end exactly at the top.
 _EDGES = _ziggurat()
 _HEIGHTS = np.exp(-_EDGES)
-GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio.
 
 
 @inlined
 def mix(z: Any) -> Any:
-    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return z ^ z >> np.uint64(31)
+    """Scramble a word, so that each bit of the result depends on all of its bits."""
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
 
 
 @inlined
 def random_bits(tally: Any) -> Any:
-    # SplitMix64. Its state is one word, so each of millions of runs can own a stream.
+    """The generator SplitMix64: count in large steps, and scramble the count."""
     tally["seed"] += GOLDEN
     return mix(tally["seed"])
 
 
 @inlined
 def unit(bits: Any) -> Any:
+    """Return a word's upper 53 bits as a number in [0, 1)."""
     return np.int64(bits >> np.uint64(11)) * 2.0**-53
 
 
@@ -63,14 +70,15 @@ def uniform(tally: Any) -> Any:
 
 @inlined
 def exponential(tally: Any) -> Any:
+    """The ziggurat method: draw a point in a random layer, until it lies under the curve."""
     passed = 0.0
     while True:
         bits = random_bits(tally)
         layer = np.int64(bits & np.uint64(255))
         x = unit(bits) * _EDGES[layer]
-        if likely(x < _EDGES[layer + 1]):
+        if likely(x < _EDGES[layer + 1]):  # There the whole layer is under the curve.
             return passed + x
-        if layer == 0:
+        if layer == 0:  # The tail has the shape of the whole, so start again from there.
             passed += _TAIL
         else:
             low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
@@ -81,16 +89,17 @@ def exponential(tally: Any) -> Any:
 @inlined
 def _gamma(tally: Any, shape: float) -> Any:
     """Marsaglia and Tsang's method. A shape below 1 is drawn one higher, and scaled back."""
-    d = shape + (shape < 1) - 1 / 3
+    d = (shape + 1 if shape < 1 else shape) - 1 / 3
     while True:
-        x = math.sqrt(2 * exponential(tally)) * math.cos(2 * math.pi * uniform(tally))
-        v = (1 + x / math.sqrt(9 * d)) ** 3
-        if v > 0 and -exponential(tally) < x * x / 2 + d * (1 - v + math.log(v)):
+        normal = math.sqrt(2 * exponential(tally)) * math.cos(2 * math.pi * uniform(tally))
+        v = (1 + normal / math.sqrt(9 * d)) ** 3
+        if v > 0 and -exponential(tally) < normal * normal / 2 + d * (1 - v + math.log(v)):
             return d * v * (math.exp(-exponential(tally) / shape) if shape < 1 else 1.0)
 
 
 @inlined
 def duration(tally: Any, stage: Stage) -> Any:
+    """Draw a length from the distribution of a stage."""
     length = stage.scale
     if stage.shape == GEOMETRIC:
         return 1.0 + np.floor(length * exponential(tally))
@@ -105,8 +114,8 @@ def duration(tally: Any, stage: Stage) -> Any:
 
 @inlined
 def candidate(tally: Any, pool: Ints, wanted: int, found: int, n: int) -> Any:
-    """Propose the next first case: from a pool of just enough, or of more, or of all if empty."""
-    if pool.size == wanted:
+    """Propose the next first case. An empty pool stands for all n people."""
+    if pool.size == wanted:  # They are all taken, in their order.
         return pool[found]
     i = int(uniform(tally) * (pool.size or n))
     return pool[i] if pool.size else i

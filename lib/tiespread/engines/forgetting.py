@@ -1,8 +1,15 @@
-"""The paper's model with ties that are forgotten, as a plain `ContactModel`."""
+"""The paper's model with ties that are forgotten, as a plain `ContactModel`.
+
+A tie's life is geometric, so its last step is drawn at its birth. Nothing has to happen when that
+step comes: a node drops its dead ties whenever it next looks at them.
+
+In the kernels, nodes are numbered from the most active down. That lets a step skip from one active
+node to the next, without a draw for each of the others.
+"""
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -10,13 +17,49 @@ from numpy.typing import ArrayLike
 
 from ..paper.model import Memory, memory_by_node
 from ..support import checks, limits
-from ..support.checks import Ints
+from ..support.checks import Bools, Floats, Int32s, Ints
 from ..support.compiled import at, bare_kernel, inlined, prefetch
 from ..support.threads import raise_if_stopped
 from .contact_model import ContactModel
+from .traits import compiled_p_new
 
 _WARM_UP = 8  # In lifetimes. The mean degree is then within e^-8, or 0.03%, of its limit.
 _KEY = 2**24  # Each end keeps a tie as its last step times this, plus the partner.
+# An item of the model ends after about so many contacts, or so many steps.
+_CONTACTS_AN_ITEM, _STEPS_AN_ITEM = 20_000, 10_000
+
+
+class _Habits(NamedTuple):
+    """What never changes.
+
+    Attributes:
+        activity: For each node.
+        hazard: -ln(1 - activity), which makes an exponential number a geometric one.
+        memory: A row for each node, with its β and c.
+        fading: The same as `hazard`, for a tie's chance to be forgotten.
+    """
+
+    activity: Floats
+    hazard: Floats
+    memory: Floats
+    fading: float
+
+
+class _Circles(NamedTuple):
+    """Node i's ties, some of them dead, are ties[start[i]:start[i] + degree[i]]."""
+
+    start: Ints
+    degree: Int32s
+    ties: Ints
+
+
+class _Item(NamedTuple):
+    """Room for the contacts of some steps."""
+
+    step: Ints
+    source: Ints
+    target: Ints
+    new: Bools
 
 
 def forgetting_model(a: ArrayLike, memory: Memory, *, tie_lifetime: float) -> ContactModel:
@@ -42,81 +85,125 @@ def forgetting_model(a: ArrayLike, memory: Memory, *, tie_lifetime: float) -> Co
     """
     a = checks.activities(a)
     longest = int(limits.MAX_RECORDS / max(a.sum(), 1))
-    n, lifetime = a.size, checks.number("tie_lifetime", tie_lifetime, 1, longest)
+    lifetime = checks.number("tie_lifetime", tie_lifetime, 1, longest)
     order = np.argsort(-a, kind="stable")
-    a, memory_of = a[order], np.column_stack(memory_by_node(memory, n))[order]
     with np.errstate(divide="ignore"):
-        rules = (a, -np.log1p(-a), memory_of, -np.log1p(-1 / lifetime))
-    # Nobody has more partners than without memory, and this leaves ample room for those.
-    most = lifetime * (a + 2 * a.mean())
-    start = np.r_[0, np.minimum(most + 8 * np.sqrt(most) + 10, n).astype(np.int64).cumsum()]
+        habits = _Habits(
+            activity=a[order],
+            hazard=-np.log1p(-a[order]),
+            memory=np.column_stack(memory_by_node(memory, a.size))[order],
+            fading=-np.log1p(-1 / lifetime),
+        )
 
     def contacts(rng: Generator) -> Iterator[tuple[Any, ...]]:
-        circles = (start, np.zeros(n, np.int32), np.empty(start[-1], np.int64))
-        step, out = -math.ceil(_WARM_UP * lifetime), np.empty((4, n + 20_000), np.int64)
+        circles = _empty_circles(habits.activity, lifetime)
+        room = a.size + _CONTACTS_AN_ITEM
+        steps, source, target = np.empty((3, room), np.int64)
+        item = _Item(steps, source, target, new=np.empty(room, bool))
+        step = -math.ceil(_WARM_UP * lifetime)
         while True:
             raise_if_stopped()
-            step, count = _steps(rules, circles, step, rng, out)
+            step, count = _fill_item(habits, circles, item, step, rng)
             if step > 0:
-                time, source, target, new = out[:, np.searchsorted(out[0, :count], 1) : count]
-                yield time, order[source], order[target], new != 0
+                seen = slice(np.searchsorted(steps[:count], 1), count)
+                yield steps[seen], order[source[seen]], order[target[seen]], item.new[seen]
 
-    return ContactModel(n, contacts)
+    return ContactModel(a.size, contacts, activities=a)
+
+
+def _empty_circles(a: Floats, lifetime: float) -> _Circles:
+    # Nobody has more partners than without memory, and this leaves ample room for those.
+    most = lifetime * (a + 2 * a.mean())
+    room = np.minimum(most + 8 * np.sqrt(most) + 10, a.size).astype(np.int64)
+    start = np.concatenate([[0], room.cumsum()])
+    return _Circles(start, np.zeros(a.size, np.int32), np.empty(start[-1], np.int64))
 
 
 @bare_kernel
-def _steps(rules: Any, circles: Any, step: int, rng: Generator, out: Ints) -> tuple[int, int]:
-    """Fill `out` with the next steps' contacts. Return the last step, and their number."""
-    (a, hazard, memory_of, fading), (start, degree, ties) = rules, circles
-    n, count, last = a.size, 0, step + 10_000
-    while step < last and count + n <= out.shape[1]:
-        step, first, i, busier = step + 1, count, -1, 0
-        # Skip ahead as if all were as active as an earlier node, and then correct for that.
-        while i < n:
-            i += 1 + int(min(n, rng.standard_exponential() / hazard[busier]))
-            if i < n and rng.random() * a[busier] < a[i]:
-                prefetch(ties, start[i])
-                prefetch(memory_of, 2 * i)
-                out[1, count], count = i, count + 1
-            else:
-                busier = i
+def _fill_item(
+    habits: _Habits, circles: _Circles, item: _Item, step: int, rng: Generator
+) -> tuple[int, int]:
+    """Run the steps after this one. Return the last of them, and the number of contacts."""
+    n = habits.activity.size
+    last_step = step + _STEPS_AN_ITEM
+    count = 0
+    while step < last_step and count + n <= item.step.size:
+        step += 1
+        first = count
+        count = _add_active_nodes(habits, circles, item.source, count, rng)
+        # All choices of a step come first, since each sees the ties as they were at the start.
         for row in range(first, count):
-            i = j = out[1, row]
-            k, beta, c = _forget(circles, i, step), memory_of[i, 0], memory_of[i, 1]
-            new = k == 0 or (k < n - 1 and rng.random() < (1 + k / c) ** -beta)
-            if not new:
-                j = ties[start[i] + int(rng.random() * k)] % _KEY
-            while new and (j == i or _knows(circles, i, j)):
-                j = int(rng.random() * n)
-                prefetch(ties, start[j])
-            out[0, row], out[2, row], out[3, row] = step, j, new
+            item.step[row] = step
+            item.target[row], item.new[row] = _choose(habits, circles, item.source[row], step, rng)
         for row in range(first, count):
-            i, j = out[1, row], out[2, row]
-            if out[3, row] and not _knows(circles, i, j):  # They may have picked each other.
-                until = step + int(rng.standard_exponential() / fading)
-                for node, partner in ((i, j), (j, i)):
-                    slot = start[node] + _forget(circles, node, step)
-                    if slot == start[node + 1]:
-                        raise MemoryError("a node has more partners than there is room for")
-                    ties[slot] = until * _KEY + partner
-                    degree[node] += 1
+            i, j = item.source[row], item.target[row]
+            if item.new[row] and not _knows(circles, i, j):  # They may have picked each other.
+                until = step + int(rng.standard_exponential() / habits.fading)
+                _remember(circles, i, j, step, until)
+                _remember(circles, j, i, step, until)
     return step, count
 
 
 @inlined
-def _forget(circles: Any, i: int, step: int) -> Any:
+def _add_active_nodes(
+    habits: _Habits, circles: _Circles, source: Ints, count: int, rng: Generator
+) -> int:
+    """Write a step's active nodes from source[count] on, and return the new count."""
+    n = habits.activity.size
+    i = -1
+    busier = 0
+    # Skip ahead as if all were as active as an earlier node, and then correct for that.
+    while i < n:
+        i += 1 + int(min(n, rng.standard_exponential() / habits.hazard[busier]))
+        if i < n and rng.random() * habits.activity[busier] < habits.activity[i]:
+            prefetch(circles.ties, circles.start[i])
+            prefetch(habits.memory, 2 * i)
+            source[count] = i
+            count += 1
+        else:
+            busier = i
+    return count
+
+
+@inlined
+def _choose(habits: _Habits, circles: _Circles, i: int, step: int, rng: Generator) -> Any:
+    """Return whom the active node i meets, and whether that is a stranger."""
+    n = habits.activity.size
+    k = _forget(circles, i, step)
+    beta, c = habits.memory[i, 0], habits.memory[i, 1]
+    new = k == 0 or (k < n - 1 and rng.random() < compiled_p_new(k, beta, c))
+    if not new:
+        return circles.ties[circles.start[i] + int(rng.random() * k)] % _KEY, False
+    j = i
+    while j == i or _knows(circles, i, j):
+        j = int(rng.random() * n)
+        prefetch(circles.ties, circles.start[j])
+    return j, True
+
+
+@inlined
+def _remember(circles: _Circles, i: int, partner: int, step: int, until: int) -> None:
+    slot = circles.start[i] + _forget(circles, i, step)
+    if slot == circles.start[i + 1]:
+        raise MemoryError("a node has more partners than there is room for")
+    circles.ties[slot] = until * _KEY + partner
+    circles.degree[i] += 1
+
+
+@inlined
+def _forget(circles: _Circles, i: int, step: int) -> Any:
     """Drop the ties of i that ended before this step, and return how many are left."""
     start, degree, ties = circles
     kept = start[i]
-    for slot in range(kept, kept + degree[i]):
+    for slot in range(start[i], start[i] + degree[i]):
         ties[at(kept)] = ties[at(slot)]
-        kept += ties[at(slot)] >= step * _KEY
+        kept += ties[at(slot)] >= step * _KEY  # A dead one is overwritten by the next.
     degree[i] = kept - start[i]
     return degree[i]
 
 
 @inlined
-def _knows(circles: Any, i: int, j: int) -> bool:
+def _knows(circles: _Circles, i: int, j: int) -> bool:
     start, degree, ties = circles
     known = False
     for slot in range(start[i], start[i] + degree[i]):

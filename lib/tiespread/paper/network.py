@@ -125,7 +125,7 @@ class Network(checks.ReadOnlyArrays):
             >>> young.grown(steps=200, seed=2).age, young.age
             (250, 50)
         """
-        from ..engines.growth import grown  # The tuned twin of `literal_contacts`.
+        from ..engines.goal import grown  # The tuned twin of `literal_contacts`.
 
         return grown(self, mean_degree, steps, seed, progress)
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..engines.growth import forecast_of
+from ..engines.forecast import forecast_of
 from ..engines.stream import Contacts, ContactStream
 from ..engines.timeline import Timeline, growing_timelines, leg_span
 from ..paper.abmf import memoryless_threshold

@@ -164,7 +164,8 @@ def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _WORD, _WORD, _WORD])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(hint, [address, _WORD(0), _WORD(3), _WORD(1)])
+        to_read, into_all_caches, as_data = _WORD(0), _WORD(3), _WORD(1)
+        builder.call(hint, [address, to_read, into_all_caches, as_data])
 
     return numba.void(array, numba.int64), generate
 
@@ -191,6 +192,7 @@ def _bits_up_to(
 ) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         _, entries, start, count, offset, limit = arguments
+        # Load `width` entries as one vector, and compare them all.
         vector = ir.VectorType(limit.type, width.literal_value)
         data = context.make_array(array)(context, builder, entries).data
         address = builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
@@ -200,6 +202,7 @@ def _bits_up_to(
             passed = builder.fcmp_ordered("<=", builder.fadd(values, offsets), limits)
         else:
             passed = builder.icmp_signed("<=", builder.add(values, offsets), limits)
+        # Pack the answers into a word, and clear its bits from `count` on.
         bits = builder.zext(builder.bitcast(passed, ir.IntType(vector.count)), _LONG)
         counted = builder.and_(bits, builder.not_(builder.shl(_LONG(-1), count)))
         return builder.select(builder.icmp_signed("<", count, _LONG(64)), counted, bits)
@@ -208,6 +211,7 @@ def _bits_up_to(
 
 
 def _repeated(builder: Any, vector: Any, value: Any) -> Any:
+    """Return a vector with this value in every place."""
     first = builder.insert_element(vector(None), value, _WORD(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_WORD, vector.count)(None))
 
@@ -227,8 +231,11 @@ def first_after(times: Any, low: int, high: int, offset: float, moment: float) -
     count = high - low
     while count > BLOCK:
         half = count >> 1
-        # The sign bit, because the compiler would turn a comparison into an unpredictable branch.
-        later: Any = np.float64(moment - (times[at(low + half)] + offset)).view(np.int64) >> 63
-        low += (count - half) & ~later
+        # The compiler would turn a comparison into an unpredictable branch. So the sign bit is
+        # spread over a word: all ones if the middle entry is past the moment, and else all zeros.
+        margin = np.float64(moment - (times[at(low + half)] + offset))
+        is_past: Any = margin.view(np.int64) >> 63
+        low += (count - half) & ~is_past
         count = half
-    return low + trailing_zeros(~bits_up_to(BLOCK, times, low, count, offset, moment))
+    not_past = bits_up_to(BLOCK, times, low, count, offset, moment)
+    return low + trailing_zeros(~not_past)  # The number of ones at its low end.

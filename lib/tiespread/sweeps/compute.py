@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engines.growth import growth_goal
+from ..engines.goal import growth_goal
 from ..estimation.preparation import prepared
 from ..estimation.simulated import simulated_threshold
 from ..estimation.threshold import Threshold

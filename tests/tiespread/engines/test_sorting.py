@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tiespread.engines.growth import sorted_keys
+from tiespread.engines.sorting import sorted_keys
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 5000])
