@@ -9,8 +9,7 @@ import tiespread as ts
 from model_logs import model_log
 from tiespread.aging import branching, classes, threshold
 from tiespread.logs.fitting import likelihood, starters
-from tiespread.paper import abmf, links
-from tiespread.support import solvers
+from tiespread.support import link_equation, solvers
 
 LAW, MEMORY, MU = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1), 0.015
 
@@ -36,9 +35,9 @@ def test_a_search_without_a_root_raises(excess):
 @pytest.mark.parametrize(
     ("module", "limit", "call"),
     [
-        (links, "_NEWTON_STEPS", lambda: ts.abmf_threshold(LAW, MEMORY)),
+        (link_equation, "_NEWTON_STEPS", lambda: ts.abmf_threshold(LAW, MEMORY)),
         (
-            abmf,
+            solvers,
             "_NEWTON_STEPS",
             lambda: ts.stationary_prevalence(LAW, MEMORY, ts.SIS(lam=1, mu=MU)),
         ),

@@ -73,14 +73,15 @@ class Classes:
 
         if mean_degree == self.mean_degree:
             return self
-        return self._follow(change, math.log1p(self.mean_degree), np.log1p([mean_degree]))[0]
+        (grown,) = self._follow(change, math.log1p(self.mean_degree), np.log1p([mean_degree]))
+        return grown
 
     def after(self, steps: Floats, highest_degree: float) -> list["Classes"]:
         """Return the classes after each number of steps. Growth stops at a mean degree."""
 
         def change(log_steps: float, state: Floats) -> Floats:
             now = self._with(state)
-            room = min(max(highest_degree - now.mean_degree, 0), 1)
+            room = min(max(highest_degree - now.mean_degree, 0), 1)  # Falls smoothly to 0.
             return np.asarray(math.exp(log_steps) * room * now._rates(relative=False)).ravel()
 
         return self._follow(change, 0, np.log1p(steps))
@@ -88,6 +89,7 @@ class Classes:
     def _follow(
         self, change: Callable[[float, Floats], Floats], start: float, stops: Floats
     ) -> list["Classes"]:
+        """Integrate the mean, the variance and the ties received. Return them at each stop."""
         calls = itertools.count()
 
         def limited(time: float, state: Floats) -> Floats:
@@ -96,14 +98,18 @@ class Classes:
                 raise ValueError(f"this theory needs a smaller beta or a larger c; got {sharpest}")
             return change(time, state)
 
-        span, now = (start, stops[-1]), np.concatenate([self.mean, self.variance, self.received])
+        span = (start, stops[-1])
+        now = np.concatenate([self.mean, self.variance, self.received])
         path = integrate.solve_ivp(limited, span, now, t_eval=stops, rtol=1e-4, max_step=1)
         if not (path.success and np.isfinite(path.y).all()):
             raise RuntimeError(f"the growth of the degrees was not solved: {path.message}")
         return [self._with(state) for state in path.y.T]
 
     def _rates(self, *, relative: bool) -> Floats:
-        """Return the change a step in the mean, the variance and the ties received."""
+        """Return the change a step in the mean, the variance and the ties received.
+
+        This is equation (8.5).
+        """
         k, chance = self.degrees()
         log_p = self.log_p_new(k)
         if relative:  # Up to a common factor, so that a very old network does not underflow.
@@ -125,23 +131,26 @@ def _binomial_rule(mean: Floats, evenness: Floats) -> tuple[Floats, Floats]:
     An evenness of 0 gives the Poisson law, and a negative one the negative binomial.
     """
     order = np.arange(3)
-    m, q = mean[:, None], evenness[:, None]
+    q = evenness[:, None]
     jacobi = np.zeros((mean.size, 3, 3))
     jacobi[:, order, order] = order * (1 - 2 * q)
-    below = order[1:] * (1 - q) * (m - q * order[:-1])
+    below = order[1:] * (1 - q) * (mean[:, None] - q * order[:-1])
     jacobi[:, order[1:], order[:-1]] = np.sqrt(np.maximum(below, 0))
     offsets, vectors = np.linalg.eigh(jacobi)
-    return np.maximum(m + offsets, 0), vectors[:, 0, :] ** 2
+    degrees = np.maximum(mean[:, None] + offsets, 0)
+    probabilities = vectors[:, 0, :] ** 2
+    return degrees, probabilities
 
 
 def newborn(nodes: Population, memory: Memory) -> Classes:
     """Return the classes of a network without ties."""
-    return _grouped(nodes, memory, np.zeros(nodes.a.size), True)
+    return _grouped(nodes, memory, degrees=np.zeros(nodes.a.size), not_immune=True)
 
 
-def classes_of(net: Network, others: Bools | bool = True) -> Classes:
-    """Return the classes of a network, with their present degrees. `others` are not immune."""
-    classes = _grouped(population(net.activities), net.memory, net.degrees.astype(float), others)
+def classes_of(net: Network, not_immune: Bools | bool = True) -> Classes:
+    """Return the classes of a network, with their present degrees."""
+    nodes = population(net.activities)
+    classes = _grouped(nodes, net.memory, net.degrees.astype(float), not_immune)
     # A user's ties do not say who started them. Half of all tie ends were received; share those
     # out as the present rates suggest.
     starts = classes.a * np.exp(classes.log_p_new(classes.mean[:, None])[:, 0])
@@ -152,33 +161,31 @@ def classes_of(net: Network, others: Bools | bool = True) -> Classes:
     def surplus(log_rate: float) -> float:
         return float(classes.share @ received(log_rate)) - classes.mean_degree / 2
 
-    if surplus(-600) >= 0:
+    if surplus(-600) >= 0:  # Nobody starts ties any more, so the rates suggest nothing.
         return replace(classes, received=classes.mean / 2)
     return replace(classes, received=received(optimize.brentq(surplus, -600, 1)))
 
 
-def _grouped(nodes: Population, memory: Memory, degrees: Floats, others: Bools | bool) -> Classes:
+def _grouped(
+    nodes: Population, memory: Memory, degrees: Floats, not_immune: Bools | bool
+) -> Classes:
+    """Sort the nodes into classes, by their activity, their memory and their immunity."""
     beta, c = memory_by_node(memory, nodes.a.size)
     mean_activity = nodes.share @ nodes.a
+    # A class's key has one digit for each trait. The last, binary, says who is not immune.
     key = _bins(np.log(nodes.a + mean_activity), _ACTIVITY_BINS)
     for trait in (beta, np.log(c)):
         key = key * _MEMORY_BINS + _bins(trait, _MEMORY_BINS)
-    keys, group = np.unique(2 * key + others, return_inverse=True)
+    keys, group = np.unique(2 * key + not_immune, return_inverse=True)
     share = np.asarray(np.bincount(group, nodes.share) + _TINY, dtype=np.float64)
 
     def average(values: Floats) -> Floats:
         return np.asarray(np.bincount(group, nodes.share * values) / share)
 
-    a, mean = average(nodes.a), average(degrees)
-    # Averaging loses a little of the activities' variance. Put it back, and then make the
-    # memoryless threshold exact.
-    whole = nodes.share @ (nodes.a - mean_activity) ** 2
-    widening = math.sqrt(np.minimum(whole / (share @ (a - mean_activity) ** 2 + _TINY), 2))
-    a = np.maximum(mean_activity + widening * (a - mean_activity), 0)
-    a *= memoryless_rate(nodes) / memoryless_rate(Population(a, share))
+    mean = average(degrees)
     return Classes(
         share=share,
-        a=a,
+        a=_with_threshold_of(nodes, Population(average(nodes.a), share)),
         beta=average(beta),
         c=np.exp(average(np.log(c))),
         mean=mean,
@@ -188,11 +195,22 @@ def _grouped(nodes: Population, memory: Memory, degrees: Floats, others: Bools |
     )
 
 
+def _with_threshold_of(nodes: Population, classes: Population) -> Floats:
+    """Return the classes' activities, changed so that they have the nodes' memoryless threshold."""
+    mean = nodes.mean(nodes.a)
+    # Averaging within the classes loses a little of the variance. Put that back first.
+    kept = classes.mean((classes.a - mean) ** 2) + _TINY
+    widening = math.sqrt(min(nodes.mean((nodes.a - mean) ** 2) / kept, 2))
+    a = np.maximum(mean + widening * (classes.a - mean), 0)
+    return a * (memoryless_rate(nodes) / memoryless_rate(Population(a, classes.share)))
+
+
 def memoryless_rate(nodes: Population | Classes) -> float:
     """Return <a> + √<a²>, the inverse of the memoryless threshold."""
     return float(nodes.share @ nodes.a + math.sqrt(nodes.share @ nodes.a**2))
 
 
 def _bins(values: Floats, count: int) -> Floats:
+    """Return which of `count` equally wide bins each value falls into."""
     position = (values - values.min()) / (np.ptp(values) + _TINY)
     return np.asarray(np.floor(position * (count - 1e-9)))

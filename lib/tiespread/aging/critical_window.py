@@ -17,12 +17,16 @@ from .classes import Classes
 
 _WINDOWS = 12  # By then depletion has ended every outbreak.
 _KNOTS = 14  # The ages at which the snapshot is solved.
-_NUDGE = np.array([1 - 1e-4, 1 + 1e-4])
+_NUDGE = np.array([1 - 1e-4, 1 + 1e-4])  # Two lam, between which a slope is taken.
 
 
 def window_generations(classes: Classes, n: int) -> float:
-    """Return the generations that a critical outbreak needs to feel that N is finite."""
+    """Return the generations that a critical outbreak needs to feel that N is finite.
+
+    This is G of equation (11.1).
+    """
     share = classes.share * classes.susceptible
+    # The memoryless eigenvector: how much of a critical outbreak each class carries.
     reach = classes.a + math.sqrt(share @ classes.a**2 / share.sum())
     reach /= share @ reach
     effective_n = n * (share @ reach**2) ** 3 / (share @ reach**3) ** 2
@@ -32,7 +36,7 @@ def window_generations(classes: Classes, n: int) -> float:
 
 def later_snapshots(classes: Classes, n: int, mu: float, generations: Floats) -> Floats:
     """Return the critical lam of the classes after each number of generations."""
-    ages = classes.after(generations / mu, n / 2)
+    ages = classes.after(generations / mu, highest_degree=n / 2)
     return np.array([Branching(age, remembered=True).sir_threshold(mu) for age in ages])
 
 
@@ -45,14 +49,24 @@ def size_moments(reproduction: Callable[[float], Floats], window: float) -> Floa
 
     def change(generation: float, state: Floats) -> Floats:
         log_cases, alongside, so_far, _, _ = state.reshape(5, -1)
-        rate, cases = reproduction(generation) - 1 - so_far / window**3, np.exp(log_cases)
-        return np.concatenate([rate, rate * alongside + 1, alongside, cases, 2 * cases * so_far])
+        cases = np.exp(log_cases)
+        rate = reproduction(generation) - 1 - so_far / window**3
+        return np.concatenate(
+            [
+                rate,  # The change in the logarithm of the mean number of cases.
+                rate * alongside + 1,  # In the other cases that an average case has beside it.
+                alongside,  # In the cases that its outbreak has had so far.
+                cases,  # In the mean size.
+                2 * cases * so_far,  # In the mean square size.
+            ]
+        )
 
     start = np.zeros(5 * reproduction(0).size)
     path = integrate.solve_ivp(change, (0, _WINDOWS * window), start, "LSODA", rtol=1e-7, atol=1e-9)
     if not path.success:
         raise RuntimeError(f"the outbreak's size did not converge: {path.message}")
-    return np.asarray(path.y[:, -1].reshape(5, -1)[3:])
+    at_end = path.y[:, -1].reshape(5, -1)
+    return np.asarray(at_end[3:])
 
 
 def aging_threshold(classes: Classes, n: int, mu: float) -> float:
@@ -62,11 +76,16 @@ def aging_threshold(classes: Classes, n: int, mu: float) -> float:
     snapshots = later_snapshots(classes, n, mu, np.expm1(knots))
     if snapshots.min() == math.inf:
         return math.inf
-    inverse = interpolate.PchipInterpolator(knots, 1 / snapshots)
+    inverse_threshold = interpolate.PchipInterpolator(knots, 1 / snapshots)
 
     def falling(lam: float) -> float:
-        mean, square = size_moments(lambda g: lam * _NUDGE * inverse(math.log1p(g)), window)
+        """Return how fast the variability falls with lam, which is 0 at its peak."""
+
+        def reproduction(generation: float) -> Floats:
+            return np.asarray(lam * _NUDGE * inverse_threshold(math.log1p(generation)))
+
+        mean, square = size_moments(reproduction, window)
         below, above = square / mean**2
         return math.log(below / above)
 
-    return crossing(falling, snapshots.min(), LAM_LIMIT)
+    return crossing(falling, guess=snapshots.min(), limit=LAM_LIMIT)

@@ -1,8 +1,9 @@
 """The paper's threshold, and its two extensions: bursts, and immune nodes."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ..paper.abmf import Mixing, memoryless_threshold
+from ..paper.abmf import MeanField, memoryless_threshold
 from ..paper.model import Memory, PowerLaw
 from ..paper.population import Activities
 from ..support import checks
@@ -20,9 +21,9 @@ def abmf_threshold(
 ) -> float:
     """Return the threshold of an infinitely old network, equation (3.4).
 
-    It is where the leading eigenvalue of `abmf_jacobian` is zero, and does not depend on c.
-    It jumps at beta = 0: exactly there it is the memoryless threshold, while any beta > 0,
-    however small, ends up with nearly all contacts on old ties.
+    It is where the leading eigenvalue of `abmf_jacobian`, the paper's Eq. A4, is zero. It does not
+    depend on c. It jumps at beta = 0: exactly there it is the memoryless threshold, while any
+    beta > 0, however small, ends up with nearly all contacts on old ties.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -40,23 +41,25 @@ def abmf_threshold(
         >>> round(ts.abmf_threshold(law, memory) / ts.memoryless_threshold(law), 3)
         0.947
     """
-    mixing = Mixing(activities, memory)
-    m, a = checks.contacts_an_activation(m), mixing.nodes.a
+    field = MeanField(activities, memory)
+    a = field.nodes.a
+    m = checks.contacts_an_activation(m)
     if bursts is None and mu is not None:
         checks.refuse("mu", mu, "None without bursts, since it then plays no part")
-    if bursts is None and immune is None:
-        plain = mixing.threshold() if mixing.g.beta > 0 else memoryless_threshold(activities)
-        return plain / m
-    averaging = mixing.averaging
+    if bursts is None and immune is None and field.links.beta == 0:
+        return memoryless_threshold(activities, m=m)
+
+    # The immune have contacts but are never infected, so they count for nothing in the averages.
+    counted = np.ones(a.size)
     if immune is not None:
         if isinstance(activities, PowerLaw):
             checks.refuse("immune", immune, "None for a PowerLaw; give an array of activities")
         protected = checks.nodes("immune", checks.immune_list(immune), a.size)
-        averaging = averaging * checks.susceptible(protected, a.size)
-    matrix = averaging @ mixing.exposure
+        counted *= checks.susceptible(protected, a.size)
+    matrix = field.matrix(weight=counted)
     if bursts is not None:
         # A case infected in a contact that it started (the first two columns) is in a burst, and
         # starts more contacts (the last two rows).
         boost = burst_boost(checks.instance("bursts", bursts, Bursts), a, checks.share("mu", mu))
-        matrix[2:, :2] = (averaging[2:] * boost) @ mixing.exposure[:, :2]
-    return mixing.threshold(matrix) / m
+        matrix[2:, :2] = field.matrix(weight=counted * boost)[2:, :2]
+    return field.threshold(matrix) / m

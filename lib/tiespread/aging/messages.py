@@ -1,6 +1,6 @@
 """Whole SIR outbreaks by message passing, on ties that go on being born."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,9 @@ from ..paper.model import SIR
 from ..paper.network import Network
 from ..support import checks, limits
 from ..support.checks import Floats
-from .doubts import warn_of
-from .rates import single_contacts, transmissibility
-from .snapshot import doubted_snapshot
+from .rates import independent_cycles, single_contacts, transmissibility
+from .validity import against_few_cases, against_outbreak, contacts_of, refuse_for
 
-FEWEST_CASES = 100
 _CHANGE = 0.6  # The length of a stride of several steps, times the rate at which things change.
 
 
@@ -32,7 +30,7 @@ def finite_age_prevalence(
     At 20,000 nodes, with beta from 0.4 to 2.2, a mean degree of 6 to 50 and lam from 1.2 to 2 times
     the memoryless threshold, the final size is within 0.01 of the simulated mean, and a clear
     peak's height within 5%. On a smaller network the one future counts for more: at 5,000 nodes it
-    alone can move the peak by 5%. The result is too high where many outbreaks die early by chance.
+    alone can move the peak by 5%. Short of a refusal, the size can be off by 0.02 of all nodes.
 
     Args:
         net: A growing or a static network, with m = 1.
@@ -45,11 +43,10 @@ def finite_age_prevalence(
         The infected and the immune share at each time.
 
     Raises:
-        ValueError: For bad input, and once the network has over 2·10⁷ ties.
-
-    Warns:
-        UserWarning: If the curve rises by half from fewer than 100 cases, at the start or after a
-            lull; and on the networks that ``finite_age_threshold`` doubts.
+        ValueError: For bad input; once the network has over 2·10⁷ ties; and where the curve would
+            be more than about 5% off the mean of simulated outbreaks. That is if it starts from so
+            few cases that chance decides its course, if clusters or small groups lead the infection
+            back to where it was, or if a step is too long for the activities.
 
     Examples:
         >>> a = ts.PowerLaw(nu=2.4, eps=0.01).sample(20_000, seed=0)
@@ -58,82 +55,184 @@ def finite_age_prevalence(
         >>> print(curve.prevalence.round(2), curve.recovered[-1].round(2))
         [0.01 0.07 0.  ] 0.54
     """
-    checks.number("disease.mu", checks.instance("disease", disease, SIR).mu, 1e-9, 1)
+    checks.instance("disease", disease, SIR)
+    checks.number("disease.mu", disease.mu, 1e-9, 1)
     times, first = checked_start(times, initial, single_contacts(net).n)
-    path = []
-    for step, infected, susceptible in _course(net, disease, first, times[-1]):
-        path.append((step, infected.mean(), 1 - susceptible.mean()))
-    steps, now, so_far = np.transpose(path)
-    prevalence = np.interp(times, steps, now, right=0).clip(0, 1)
 
-    _, reasons = doubted_snapshot(net, disease.mu)
-    highest_later = np.maximum.accumulate(now[::-1])[::-1]
-    fewest = net.n * now[highest_later > 1.5 * now].min(initial=np.inf)
-    if fewest < FEWEST_CASES - 0.5:
-        reasons.append(f"it grows from only {fewest:.3g} cases, which may die out by chance")
-    warn_of(reasons)
+    outbreak = _Outbreak(net, disease, first)
+    contacts = contacts_of(net)
+    moments = [outbreak.summary(contacts)]
+    # Stop at a tenth of a case, or aging would revive an outbreak that has died.
+    last_cases = min(0.1, 1e-3 * first.sum())
+    while outbreak.step < times[-1] and outbreak.infected.sum() > last_cases:
+        outbreak.advance(until=times[-1])
+        moments.append(outbreak.summary(contacts))
+    course = _Course(*np.transpose(moments))
+    ever_infected = 1 - outbreak.susceptible
+    refuse_for(_reasons_against(course, net, disease, first, ever_infected), instead="outbreaks")
+
+    prevalence = np.interp(times, course.step, course.infected, right=0).clip(0, 1)
+    so_far = np.interp(times, course.step, course.ever_infected)
+    lasted = outbreak.step >= times[-1]
     return MeanFieldCurve(
         times=times,
         prevalence=prevalence,
-        recovered=(np.interp(times, steps, so_far) - prevalence).clip(0, 1),
+        recovered=(so_far - prevalence).clip(0, 1),
         activities=net.activities,
-        infected=infected.clip(0, 1) * (step >= times[-1]),
+        infected=outbreak.infected.clip(0, 1) if lasted else np.zeros(net.n),
     )
 
 
-def _course(
-    net: Network, sir: SIR, first: Floats, until: float
-) -> Iterator[tuple[int, Floats, Floats]]:
-    """Yield steps, with each node's chances of being infected and of being susceptible.
+class _Course(NamedTuple):
+    """An outbreak's state after each stride. All but the step are means over the nodes."""
 
-    Messages have two rows, one for each direction of a tie. A stride of one step is the chapter's
-    recursion. In a longer one new cases are taken to arrive as in the last stride, and the next
-    makes up the difference, so that the error is of second order and no case is lost.
+    step: Floats
+    degree: Floats
+    infected: Floats
+    ever_infected: Floats
+    infectiousness: Floats  # The infected, each weighted by its contacts a step.
+    events: Floats  # Infections and recoveries so far, each weighted by the square of those.
+
+
+class _Outbreak:
+    """The chances of all nodes and ties, as they move on in time.
+
+    The messages have two rows, one for each direction of a tie. A stride of one step is the
+    chapter's recursion. In a longer one new cases are taken to arrive as in the last stride, and
+    the next makes up the difference, so that the error is of second order and no case is lost.
     """
-    lam, mu, future = sir.lam, sir.mu, np.random.default_rng(0)
-    step, infected, susceptible, incidence = 0, first, 1 - first, np.zeros(net.n)
-    sender = net.edges.T
-    theta, phi, cavity = np.ones(sender.shape), infected[sender], susceptible[sender]
-    arriving = np.zeros(sender.shape)
-    yield step, infected, susceptible
-    # Stop at a tenth of a case, or aging would revive an outbreak that has died.
-    while step < until and infected.sum() > min(0.1, 1e-3 * first.sum()):
-        if len(net.edges) > limits.MAX_MESSAGE_TIES:
+
+    def __init__(self, net: Network, disease: SIR, first: Floats) -> None:
+        self.net = net
+        self.lam = disease.lam
+        self.mu = disease.mu
+        self.first = first
+        self.future = np.random.default_rng(0)
+        self.step = 0
+
+        self.infected = first
+        self.susceptible = 1 - first
+        self.incidence = np.zeros(net.n)  # What a step adds to `infected`.
+
+        sender = net.edges.T
+        self.theta = np.ones(sender.shape)  # The sender has not yet infected the receiver.
+        self.phi = self.infected[sender]  # Nor has it, but it is infected: the tie is live.
+        self.cavity = self.susceptible[sender]  # It is susceptible, if the receiver is left out.
+        self.arriving = np.zeros(sender.shape)  # What a step adds to `phi`.
+
+    def summary(self, contacts: Floats) -> list[float]:
+        """Return the present values of a `_Course`."""
+        ever_infected = 1 - self.susceptible
+        recovered = ever_infected - self.infected
+        return [
+            self.step,
+            self.net.mean_degree,
+            self.infected.mean(),
+            ever_infected.mean(),
+            np.mean(contacts * self.infected),
+            np.mean(contacts**2 * (ever_infected + recovered)),
+        ]
+
+    def advance(self, until: float) -> None:
+        """Take one stride of equation (9.3)."""
+        if len(self.net.edges) > limits.MAX_MESSAGE_TIES:
             raise ValueError(
                 f"this theory takes at most {limits.MAX_MESSAGE_TIES:,} ties; the network has "
-                f"{len(net.edges):,} at step {step:,} of the outbreak"
+                f"{len(self.net.edges):,} at step {self.step:,} of the outbreak"
             )
-        # A stride resolves recovery, infection, and the draining of ties while any are live.
-        chance, live = np.minimum(lam * tie_rates(net), 1), abs(phi).sum(axis=0)
-        infection = abs(incidence.sum()) / min(infected.sum(), susceptible.sum() + 0.01)
-        draining = chance @ live / (live.sum() + 1e-3 * infected.sum())
-        stride = max(1, int(min(_CHANGE / (mu + max(infection, draining)), step / 4, until - step)))
+        chance = np.minimum(self.lam * tie_rates(self.net), 1)  # κ of equation (9.4)
+        stride = self._stride(chance, until)
+        self._transmit(chance, stride)
+        recoveries = _leaving(self.infected, self.incidence, self.mu, stride)
+        self.infected = self.infected - recoveries
+        if not self.net.static:
+            self._add_ties(recoveries, stride)
+        self._infect(stride)
+        self.step += stride
 
-        arriving = arriving.clip(0, cavity / stride)  # No more can arrive than are left.
-        spent = _leaving(phi, arriving, chance + mu * (1 - chance), stride)
-        theta, phi = theta - transmissibility(chance, mu) * spent, phi - spent
-        recoveries = _leaving(infected, incidence, mu, stride)
-        infected = infected - recoveries
+    def _stride(self, chance: Floats, until: float) -> int:
+        """Return steps so few that they resolve recovery, infection and the draining of ties."""
+        cases = self.infected.sum()
+        infection = abs(self.incidence.sum()) / min(cases, self.susceptible.sum() + 0.01)
+        live = abs(self.phi).sum(axis=0)
+        draining = chance @ live / (live.sum() + 1e-3 * cases)
+        resolving = _CHANGE / (self.mu + max(infection, draining))
+        return max(1, int(min(resolving, self.step / 4, until - self.step)))
 
-        if not net.static:
-            net = net.grown(steps=stride, seed=future, progress=False)
-            born = net.edges[chance.size :].T
-            # A tie's first contact is certain, and comes halfway through the stride on average.
-            hit = lam * recoveries[born] / (mu * stride)
-            unspent = infected[born] - hit * (1 - mu) ** ((stride + 1) / 2)
-            theta, phi = np.hstack([theta, 1 - hit]), np.hstack([phi, unspent])
-            sender, cavity = net.edges.T, np.hstack([cavity, susceptible[born]])
+    def _transmit(self, chance: Floats, stride: int) -> None:
+        """Let live ties end, by transmitting or by their sender's recovery."""
+        arriving = self.arriving.clip(0, self.cavity / stride)  # No more can arrive than are left.
+        ended = _leaving(self.phi, arriving, chance + self.mu * (1 - chance), stride)
+        self.theta = self.theta - transmissibility(chance, self.mu) * ended
+        self.phi = self.phi - ended
 
-        theta, spared = np.maximum(theta, 1e-100), 1 - first
-        np.multiply.at(spared, sender[::-1].ravel(), theta.ravel())
-        spared_by_others = spared[sender] / theta[::-1]
-        incidence, arriving = (susceptible - spared) / stride, (cavity - spared_by_others) / stride
-        infected, phi = infected + stride * incidence, phi + stride * arriving
-        step, susceptible, cavity = step + stride, spared, spared_by_others
-        yield step, infected, susceptible
+    def _add_ties(self, recoveries: Floats, stride: int) -> None:
+        """Grow the network, and give the new ties their messages."""
+        old_ties = len(self.net.edges)
+        self.net = self.net.grown(steps=stride, seed=self.future, progress=False)
+        sender = self.net.edges[old_ties:].T
+        # A tie's first contact is certain, and comes halfway through the stride on average.
+        transmitted = self.lam * recoveries[sender] / (self.mu * stride)
+        live = self.infected[sender] - transmitted * (1 - self.mu) ** ((stride + 1) / 2)
+        self.theta = np.hstack([self.theta, 1 - transmitted])
+        self.phi = np.hstack([self.phi, live])
+        self.cavity = np.hstack([self.cavity, self.susceptible[sender]])
+
+    def _infect(self, stride: int) -> None:
+        """Multiply the messages, as in equation (9.1). Who is no longer susceptible is a case."""
+        sender = self.net.edges.T
+        receiver = sender[::-1]
+        self.theta = np.maximum(self.theta, 1e-100)
+        susceptible = 1 - self.first
+        np.multiply.at(susceptible, receiver.ravel(), self.theta.ravel())
+        cavity = susceptible[sender] / self.theta[::-1]
+
+        self.incidence = (self.susceptible - susceptible) / stride
+        self.arriving = (self.cavity - cavity) / stride
+        self.infected = self.infected + stride * self.incidence
+        self.phi = self.phi + stride * self.arriving
+        self.susceptible = susceptible
+        self.cavity = cavity
 
 
 def _leaving(present: Floats, arriving: Floats, chance: Floats | float, steps: int) -> Floats:
     """Return how much leaves a state in some steps, given each step's arrivals and chance to go."""
     gone = -np.expm1(steps * np.log1p(-np.minimum(chance, 1 - 1e-15)))
     return np.asarray(present * gone + arriving * (steps - gone / chance))
+
+
+def _reasons_against(
+    course: _Course, net: Network, disease: SIR, first: Floats, ever_infected: Floats
+) -> list[str]:
+    """Return the reasons why a predicted course is not the mean of real outbreaks."""
+    first_cases = first.sum()
+    size = ever_infected.sum()
+    if size <= first_cases:
+        return []
+    halfway = np.searchsorted(course.ever_infected, (first_cases + size) / 2 / net.n)
+    degree_halfway = course.degree[min(int(halfway), course.degree.size - 1)]
+    reasons = against_outbreak(
+        net,
+        disease.lam,
+        where=contacts_of(net) * ever_infected.clip(0, 1),
+        caught=1 - first_cases / size,
+        present_share=net.mean_degree / max(degree_halfway, 1e-300),
+    )
+    if net.static and not independent_cycles(net.edges, net.n).any():
+        return reasons  # On a tree the messages are exact, from however few cases.
+    return reasons + against_few_cases(_variance(course, net, first), first_cases, size, net.n)
+
+
+def _variance(course: _Course, net: Network, first: Floats) -> float:
+    """Return the variance of the outbreak's size over its square, if cases were independent.
+
+    Each infection and each recovery happens by chance, and adds or removes one case with all its
+    descendants. A case's share of all that are still to come is its share of the infectiousness.
+    """
+    size = course.ever_infected[-1]
+    to_come = 1 - course.ever_infected / size
+    worth = to_come / np.maximum(course.infectiousness, 1e-100)
+    # Who the first cases are is a matter of chance too.
+    at_start = np.mean(contacts_of(net) ** 2 * first * (1 - first)) * worth[0] ** 2
+    later = np.diff(course.events) @ (worth[:-1] * worth[1:])
+    return float(at_start + later) / net.n

@@ -9,7 +9,6 @@ from ..paper.ibmf import contact_rates
 from ..paper.network import Network
 from ..support.checks import Floats
 from ..support.solvers import crossing, leading_eigenpair
-from .doubts import doubts, warn_of
 from .rates import single_contacts
 
 
@@ -18,16 +17,14 @@ def pair_threshold(net: Network) -> float:
 
     Unlike ``ibmf_threshold``, it allows for the time that both ends of a tie are infected. Time is
     continuous, and strangers are met as in a large memoryless network. On a young network it
-    follows the most active node's circle, and lies far below the simulated threshold.
+    follows the most active node's circle, and lies far below the threshold of real outbreaks,
+    which ``finite_age_threshold`` predicts.
 
     Args:
         net: A growing or a static network.
 
     Returns:
         lam/mu, or infinity if no node is ever in contact with two others.
-
-    Warns:
-        UserWarning: On the networks that ``finite_age_threshold`` doubts.
 
     Examples:
         >>> a = ts.PowerLaw(nu=2.4, eps=0.01).sample(2000, seed=0)
@@ -36,30 +33,32 @@ def pair_threshold(net: Network) -> float:
         True
     """
     ratio, _ = pair_solution(single_contacts(net))
-    warn_of(doubts(net, ratio))
     return ratio
 
 
 def pair_solution(net: Network) -> tuple[float, Floats]:
     """Return the threshold lam/mu, and the unit eigenvector there."""
     rates = contact_rates(net)
-    starts = net.activities * net.p_new
+    with_strangers = net.activities * net.p_new
     vector = np.full(net.n, net.n**-0.5)
-    if not starts.any() and (rates > 0).sum(axis=1).max() < 2:
+    partners_in_use = (rates > 0).sum(axis=1)
+    if not with_strangers.any() and partners_in_use.max() < 2:
         return math.inf, vector
 
     def excess(ratio: float) -> float:
-        nonlocal vector
-        onward, wasted = ratio * rates, ratio * rates
-        wasted.data = wasted.data**2 / (2 + 2 * wasted.data)
-        onward.data -= wasted.data
+        nonlocal vector  # Each ratio starts from the eigenvector of the last.
+        strength = ratio * rates  # η of equation (10.1)
+        wasted = strength.copy()  # δ
+        wasted.data = strength.data**2 / (2 + 2 * strength.data)
+        onward = strength - wasted
         loss: Floats = wasted.sum(axis=1)
 
-        def generation(rho: Floats) -> Floats:
-            new = ratio * (starts * rho.mean() + starts @ rho / net.n)
-            return np.asarray(onward @ rho + new - loss * rho)
+        def next_generation(rho: Floats) -> Floats:
+            from_strangers = ratio * (with_strangers * rho.mean() + with_strangers @ rho / net.n)
+            return np.asarray(onward @ rho + from_strangers - loss * rho)
 
-        growth, vector = leading_eigenpair(generation, vector, tol=1e-5)
+        growth, vector = leading_eigenpair(next_generation, vector, tol=1e-5)
         return growth - 1
 
-    return crossing(excess, memoryless_threshold(net.activities), math.inf), vector
+    ratio = crossing(excess, guess=memoryless_threshold(net.activities), limit=math.inf)
+    return ratio, vector

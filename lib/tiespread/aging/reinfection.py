@@ -27,10 +27,9 @@ def sis_threshold(classes: Classes, n: int, mu: float) -> float:
     needs N·ln 2 infections. The network is taken as it is halfway through.
     """
     generations = math.sqrt(n) * math.log(2)
-    (halfway,) = classes.after(np.array([generations / 2 / mu]), n / 2)
+    (halfway,) = classes.after(np.array([generations / 2 / mu]), highest_degree=n / 2)
     process = Branching(halfway, remembered=True)
-
-    return process.critical(lambda lam: process.sis_growth(lam, mu, n**-0.5), mu)
+    return process.critical(lambda lam: process.sis_growth(lam, mu, prevalence=n**-0.5), mu)
 
 
 def outside_sis_range(net: Network, mu: float) -> str | None:
@@ -52,10 +51,18 @@ def outside_sis_range(net: Network, mu: float) -> str | None:
             return f"{name} from {low:,g} to {high:,g}; got {name}={measured[name]:,.6g}"
     # Ties from elsewhere may have clusters and hubs of their own, which shelter the infection.
     start = newborn(population(a), net.memory)
-    (expected,) = start.after(np.array([max(net.age, 1)]), math.inf)
+    (expected,) = start.after(np.array([max(net.age, 1)]), highest_degree=math.inf)
     if abs(expected.mean_degree / net.mean_degree - 1) > 0.05:
         return (
             f"ties grown by the model, which has a mean degree of {expected.mean_degree:.3g} "
             f"at age {net.age:,}; got net.mean_degree={net.mean_degree:.3g}"
+        )
+    # This leaves room for the spread of the activities within a class, and for chance.
+    busiest = expected.mean.max()
+    most_partners = 1.25 * busiest + 6 * math.sqrt(busiest)
+    if net.degrees.max() > most_partners:
+        return (
+            f"ties grown by the model, which gives no node over {most_partners:,.0f} partners; "
+            f"got a node with {net.degrees.max():,}"
         )
     return None

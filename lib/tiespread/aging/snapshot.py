@@ -6,61 +6,56 @@ import numpy as np
 from scipy import sparse
 
 from ..paper.abmf import memoryless_threshold
-from ..paper.ibmf import tie_rates
 from ..paper.network import Network
 from ..support.checks import Bools, Floats
 from ..support.solvers import crossing, leading_eigenpair
-from .doubts import doubts
-from .rates import components, transmissibility
+from .rates import independent_cycles, rates_among, transmissibility
+from .validity import against_sir_threshold
 
 
-def doubted_snapshot(
-    net: Network, mu: float, others: Bools | None = None
-) -> tuple[float, list[str]]:
-    """Return the critical lam, and the reasons to distrust it."""
-    lam, leading = snapshot_solution(net, mu, others)
-    return lam, doubts(net, lam / mu, mu=mu, start=leading**2, others=others)
+def doubted_snapshot(net: Network, mu: float) -> tuple[float, list[str]]:
+    """Return the critical lam, and the reasons why it is wrong on this network, if any."""
+    everyone = np.ones(net.n, bool)
+    lam, leading = snapshot_solution(net, mu)
+    return lam, against_sir_threshold(net, lam, mu, not_immune=everyone, where=leading**2)
 
 
-def snapshot_solution(net: Network, mu: float, others: Bools | None = None) -> tuple[float, Floats]:
-    """Return the lam at which the non-backtracking operator, plus new ties, has eigenvalue 1.
+def snapshot_solution(
+    net: Network, mu: float, not_immune: Bools | None = None
+) -> tuple[float, Floats]:
+    """Return the lam at which equations (8.3) and (8.4) have R = 1.
 
-    The operator acts on directed ties. Solving for the two directions of each tie leaves a
-    symmetric matrix on the nodes, whose leading eigenvalue passes 1 at the same lam. Its
-    eigenvector is returned too. `others` says who is not immune, if anyone is.
+    They act on directed ties. Solving for the two directions of each tie leaves a symmetric matrix
+    on the nodes, whose leading eigenvalue passes 1 at the same lam. Its eigenvector is returned
+    too.
     """
-    others = np.ones(net.n, bool) if others is None else others
-    rates = tie_rates(net) * others[net.edges].all(axis=1)
-    starts = net.activities * net.p_new * others
+    if not_immune is None:
+        not_immune = np.ones(net.n, bool)
+    on_ties, with_strangers = rates_among(net, not_immune)
     leading = np.ones(net.n)
-    if not starts.any() and not _branches(net, rates):
+    # On ties alone, an outbreak needs two joined cycles to grow.
+    if not with_strangers.any() and independent_cycles(net.edges[on_ties > 0], net.n).max() < 2:
         return math.inf, leading
-    reachable = net.degrees < net.n - 1
-    receives = reachable * others / max(reachable.sum(), 1)
+    has_strangers = net.degrees < net.n - 1
+    chosen = has_strangers * not_immune / max(has_strangers.sum(), 1)  # By a stranger's contact.
     i, j = np.ascontiguousarray(net.edges.T, dtype=np.int32)
 
-    def excess(lam: float) -> float:
-        nonlocal leading
-        t = np.minimum(transmissibility(lam * rates, mu), 1 - 1e-7)
-        onward = t / (1 - t * t)
-        back = onward * t
+    def log_growth(lam: float) -> float:
+        nonlocal leading  # Each lam starts from the eigenvector of the last.
+        psi = np.minimum(transmissibility(lam * on_ties, mu), 1 - 1e-7)
+        onward = psi / (1 - psi * psi)
+        back = onward * psi
         scale = (1 + np.bincount(i, back, net.n) + np.bincount(j, back, net.n)) ** -0.5
-        ties = sparse.coo_array((onward, (i, j)), shape=(net.n, net.n))
-        reverse = ties.T
+        forwards = sparse.coo_array((onward, (i, j)), shape=(net.n, net.n))
+        backwards = forwards.T
 
-        def spread(x: Floats) -> Floats:
-            x = scale * x
-            new = lam / mu * (starts * (receives @ x) + receives * (starts @ x))
-            return np.asarray(scale * (ties @ x + reverse @ x + new))
+        def next_generation(cases: Floats) -> Floats:
+            cases = scale * cases
+            meetings = with_strangers * (chosen @ cases) + chosen * (with_strangers @ cases)
+            return np.asarray(scale * (forwards @ cases + backwards @ cases + lam / mu * meetings))
 
-        growth, leading = leading_eigenpair(spread, leading, tol=1e-5, basis=12)
+        growth, leading = leading_eigenpair(next_generation, leading, tol=1e-5, basis=12)
         return math.log(growth)
 
-    return crossing(excess, mu * memoryless_threshold(net.activities)), leading
-
-
-def _branches(net: Network, rates: Floats) -> bool:
-    """Whether the ties in use hold two joined cycles, without which no outbreak can grow."""
-    used = net.edges[rates > 0]
-    nodes = np.bincount(part := components(used, net.n))
-    return bool((np.bincount(part[used[:, 0]], minlength=nodes.size) > nodes).any())
+    lam = crossing(log_growth, guess=mu * memoryless_threshold(net.activities))
+    return lam, leading

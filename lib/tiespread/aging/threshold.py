@@ -9,13 +9,14 @@ from ..paper.model import Memory, PowerLaw
 from ..paper.network import Network
 from ..paper.population import Activities, population
 from ..support import checks, limits
+from ..support.checks import Bools
 from .branching import Branching
 from .classes import classes_of, newborn
 from .critical_window import aging_threshold, window_generations
-from .doubts import doubts, warn_of
 from .rates import single_contacts
 from .reinfection import outside_sis_range, sis_threshold
-from .snapshot import doubted_snapshot
+from .snapshot import snapshot_solution
+from .validity import FEWEST_NODES, against_sir_threshold, against_sis_threshold, refuse_for
 
 
 def finite_age_threshold(
@@ -51,14 +52,12 @@ def finite_age_threshold(
         lam/mu, or infinity if not even lam = 1 sustains an outbreak.
 
     Raises:
-        ValueError: For bad input, and for SIS outside its tested range.
+        ValueError: For bad input; for SIS outside its tested range; and where the result would be
+            more than about 5% off the simulated peak. That is if no outbreak can reach 100 nodes,
+            if clusters or small groups lead chains of contacts back to their start, if one hub or
+            a tree of ties carries the outbreak, or if a step is too long for the activities. Among
+            100 to 400 nodes, the peak itself lies up to 8% off.
         RuntimeError: If a solver does not converge.
-
-    Warns:
-        UserWarning: If no outbreak can reach 100 nodes; if clusters or small groups lead chains of
-            contacts back to their start; if one hub alone infects over √(0.4 N) nodes at the
-            threshold; or if the result is infinite though a hub or a tree carries large outbreaks.
-            Just short of a warning, clusters can still put the result 4% off, and a hub 20%.
 
     Examples:
         >>> a = ts.PowerLaw(nu=2.4, eps=0.01).sample(2000, seed=0)
@@ -75,29 +74,43 @@ def finite_age_threshold(
     if model == "SIS" and not aging:
         checks.refuse("aging", aging, "True for SIS")
     mu = checks.number("mu", mu, limits.MIN_MU, 1)
-    nodes = checks.nodes("immune", checks.immune_list(immune), net.n)
-    others = checks.susceptible(nodes, net.n)
-    classes = classes_of(net, others)
-    if model == "SIS":
-        if not others.all():
-            checks.refuse("immune", immune, "None for SIS; simulated_threshold takes it")
-        if needed := outside_sis_range(net, mu):
-            raise ValueError(
-                f"model='SIS' is tested only for {needed}. Use simulated_threshold instead"
-            )
-        ratio = _ratio(sis_threshold(classes, net.n, mu), mu)
-        warn_of(doubts(net, ratio))
-        return ratio
-    lam, reasons = doubted_snapshot(net, mu, others)
-    warn_of(reasons)
-    if aging and (net.activities * net.p_new * others).any():
+    protected = checks.nodes("immune", checks.immune_list(immune), net.n)
+    not_immune = checks.susceptible(protected, net.n)
+    if model == "SIR":
+        return _sir_ratio(net, mu, not_immune, aging=bool(aging))
+    if protected.size:
+        checks.refuse("immune", immune, "None for SIS; simulated_threshold takes it")
+    return _sis_ratio(net, mu)
+
+
+def _sir_ratio(net: Network, mu: float, not_immune: Bools, *, aging: bool) -> float:
+    lam, leading = snapshot_solution(net, mu, not_immune)
+    present_share = 1.0
+    if aging and (net.activities * net.p_new * not_immune).any():
+        classes = classes_of(net, not_immune)
         structure = lam / Branching(classes, remembered=False).sir_threshold(mu)
         lam = aging_threshold(classes, net.n, mu)
         if 0 < structure < math.inf:
             # What the classes miss belongs to the present ties, and fades as others join them.
-            (later,) = classes.after(np.array([window_generations(classes, net.n) / mu]), net.n / 2)
-            lam *= structure ** (net.mean_degree / max(later.mean_degree, 1e-300))
-    return _ratio(lam, mu)
+            steps = window_generations(classes, net.n) / mu
+            (later,) = classes.after(np.array([steps]), highest_degree=net.n / 2)
+            present_share = net.mean_degree / max(later.mean_degree, 1e-300)
+            lam *= structure**present_share
+    ratio = _ratio(lam, mu)
+    reasons = against_sir_threshold(
+        net, lam, mu, not_immune=not_immune, where=leading**2, present_share=present_share
+    )
+    refuse_for(reasons, instead="simulated_threshold")
+    return ratio
+
+
+def _sis_ratio(net: Network, mu: float) -> float:
+    if needed := outside_sis_range(net, mu):
+        raise ValueError(
+            f"model='SIS' is tested only for {needed}. Use simulated_threshold instead"
+        )
+    refuse_for(against_sis_threshold(net), instead="simulated_threshold")
+    return _ratio(sis_threshold(classes_of(net), net.n, mu), mu)
 
 
 def large_network_threshold(
@@ -126,7 +139,8 @@ def large_network_threshold(
         model: "SIR". The SIS theory needs a network, to tell whether it is in its tested range.
         mu: The probability of recovery in a step.
         mean_degree: The mean degree at the outbreak's start, from 0 to 1e15.
-        n: Allow for aging during an outbreak among this many nodes: the more, the longer it is.
+        n: Allow for aging during an outbreak among this many nodes, at least 100. The more there
+            are, the longer it lasts.
 
     Returns:
         lam/mu, or infinity if not even lam = 1 sustains an outbreak.
@@ -146,7 +160,7 @@ def large_network_threshold(
     checks.instance("memory", memory, Memory)
     if isinstance(activities, PowerLaw) and not memory.uniform:
         checks.refuse("memory", memory, "one beta and one c, when the activities are a PowerLaw")
-    n = None if n is None else checks.integer("n", n, 2, limits.MAX_DEGREE)
+    n = None if n is None else checks.integer("n", n, FEWEST_NODES, limits.MAX_DEGREE)
     highest = limits.MAX_DEGREE if n is None else n - 1
     mean_degree = checks.number("mean_degree", mean_degree, 0, highest)
     classes = newborn(nodes, memory).at_mean_degree(mean_degree)

@@ -1,8 +1,14 @@
-"""The activity-based mean field (ABMF): its equation, stationary state and threshold.
+"""The activity-based mean field (ABMF): its equation, its threshold and its final state.
 
-A node of activity a meets those of activity a' at a rate proportional to
-(A + A')(g + g'), with A = a/(g + <g>). Multiplied out, that is four products, so the whole
-epidemic acts on a node through four averages: <rho>, <g rho>, <A rho> and <A g rho>.
+Put the linking probability of Eq. 14 in place of the ties in Eq. 9. Nodes then differ only in
+their activity, and with A(a) = a/(g(a) + <g>),
+
+    d(rho)/dt = -mu rho + lam (1 - rho) h
+    h = A g <rho> + A <g rho> + g <A rho> + <A g rho>.       Eqs. 15 and A1, equation (2.10)
+
+Without memory every partner is drawn uniformly, as it is with a constant g. That leaves
+
+    h = a <rho> + <a rho>.                                   Eq. 6, equation (2.1)
 """
 
 import math
@@ -15,44 +21,78 @@ from scipy import linalg
 
 from ..support import checks
 from ..support.checks import Floats
+from ..support.shapes import any_shape
+from ..support.solvers import largest_fixed_point
 from .integration import MeanFieldCurve, checked_disease, integrate_epidemic
-from .links import LinkWeights
+from .links import Links
 from .model import SIR, SIS, Memory, PowerLaw
-from .population import Activities, any_shape, population
+from .population import Activities, population
 
-_NEWTON_STEPS = 200
+_ROUNDING = 1e-12  # Two ways to compute one threshold differ by less than this share.
 
 
-class Mixing:
-    """The four factors (1, g, A, A g), with g in units of <g> and a in units of <a>."""
+class MeanField:
+    """The equations of the paper's appendix, for one population and one memory.
+
+    Here g is in units of <g>, and a in units of <a>. So both are near 1, however extreme the
+    parameters are. The unit of g cancels in h, and that of a is put back at the end.
+    """
 
     def __init__(self, activities: Activities, memory: Memory) -> None:
         self.nodes = population(activities)
-        self.g = LinkWeights(self.nodes, memory)
-        self.mean_activity = float(self.nodes.share @ self.nodes.a)
-        factors = self.factors(self.nodes.a)
-        self.averaging = factors * self.nodes.share  # rho to its four averages
-        self.exposure = self.mean_activity * factors[::-1].T  # those to infected contacts a step
-        self.matrix = self.averaging @ self.exposure
+        self.links = Links(self.nodes, memory)
+        self.mean_a = self.nodes.mean(self.nodes.a)
+        self.A, self.g = self.A_and_g(self.nodes.a)
 
-    def factors(self, a: Floats) -> Floats:
-        # Without memory every partner is drawn uniformly, as it is with a constant g.
-        g = self.g.relative(a) if self.g.beta > 0 else np.ones(a.shape)
-        big_a = a / self.mean_activity / (g + 1)
-        return np.stack([np.ones(a.shape), g, big_a, big_a * g])
+    def A_and_g(self, a: Floats) -> tuple[Floats, Floats]:
+        """Return A(a) = a/(g(a) + <g>), and g(a)."""
+        g = self.links.solution.relative_g(a) if self.links.beta > 0 else np.ones(a.shape)
+        return a / self.mean_a / (g + 1), g
 
-    def contacts(self, rho: Floats) -> Floats:
-        """Return each node's contacts a step with infected nodes."""
-        return self.exposure @ (self.averaging @ rho)
+    def averages(self, rho: Floats) -> Floats:
+        """Return the four averages (rho, x, y, z) of Eq. A2, equation (3.1)."""
+        A, g = self.A, self.g
+        mean = self.nodes.mean
+        return np.array([mean(rho), mean(g * rho), mean(A * rho), mean(A * g * rho)])
 
-    def threshold(self, matrix: Floats | None = None) -> float:
-        matrix = self.matrix if matrix is None else matrix
-        scaled = linalg.eigvals(matrix / self.mean_activity).real.max()
-        return float(1 / (scaled * self.mean_activity)) if scaled > 0 else math.inf
+    def h(self, averages: Floats, at: Floats | None = None) -> Floats:
+        """Return the bracket of Eq. A1, for each node or `at` other activities."""
+        A, g = (self.A, self.g) if at is None else self.A_and_g(at)
+        rho, x, y, z = averages
+        return np.asarray(self.mean_a * (A * g * rho + A * x + g * y + z))
+
+    def matrix(self, weight: Floats | float = 1.0) -> Floats:
+        """Return M of Eqs. A3 and A4, equation (3.3), where the Jacobian is J = lam M - mu I.
+
+        `weight` says how much each node counts in the averages. In the appendix, all count fully.
+        """
+        A, g = self.A, self.g
+        share = self.nodes.share * weight
+
+        def mean(*factors: Floats) -> float:
+            """Return the average of a product. Starting from the share, it cannot overflow."""
+            return float(np.sum(math.prod(factors, start=share)))
+
+        return self.mean_a * np.array(
+            [
+                [mean(A, g), mean(A), mean(g), share.sum()],
+                [mean(A, g, g), mean(A, g), mean(g, g), mean(g)],
+                [mean(A, A, g), mean(A, A), mean(A, g), mean(A)],
+                [mean(A, A, g, g), mean(A, A, g), mean(A, g, g), mean(A, g)],
+            ]
+        )
+
+    def threshold(self, matrix: Floats) -> float:
+        """Return the lam/mu at which the largest eigenvalue of J is 0: equation (3.4).
+
+        ``abmf_threshold`` returns this. It stands in `aging`, with its extensions of the paper.
+        """
+        largest = linalg.eigvals(matrix / self.mean_a).real.max() * self.mean_a
+        return float(1 / largest) if largest > 0 else math.inf
 
 
 def memoryless_threshold(activities: Activities, *, m: int = 1) -> float:
-    """Return the threshold without memory, 1/(<a> + sqrt(<a²>)), which is equation (2.2).
+    """Return the threshold without memory, 1/(<a> + √<a²>): equation (2.2), the paper's Eq. 7.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -65,15 +105,16 @@ def memoryless_threshold(activities: Activities, *, m: int = 1) -> float:
         >>> round(ts.memoryless_threshold([0.1, 0.7]), 4)  # 1/(0.4 + 0.5)
         1.1111
     """
-    a, share = population(activities)
+    nodes = population(activities)
     m = checks.contacts_an_activation(m)
-    return float(1 / (share @ a + linalg.norm(np.sqrt(share) * a))) / m
+    return 1 / (nodes.mean(nodes.a) + nodes.root_mean_square(nodes.a)) / m
 
 
 def abmf_jacobian(activities: Activities, memory: Memory, disease: SIS | SIR) -> Floats:
     """Return the ABMF equation's Jacobian without infection: J = lam M - mu I, equation (3.3).
 
-    At beta = 0 the constant <a> stands for g, which gives the memoryless equation.
+    This is the paper's Eq. A4. At beta = 0 the constant <a> stands for g, which gives the
+    memoryless equation.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -91,10 +132,10 @@ def abmf_jacobian(activities: Activities, memory: Memory, disease: SIS | SIR) ->
         True
     """
     disease = checked_disease(disease)
-    mixing = Mixing(activities, memory)
-    a, g = mixing.mean_activity, mixing.g.mean
-    units = np.array([1, g, a / g, a])
-    matrix: Floats = mixing.matrix * units[:, None] / units
+    field = MeanField(activities, memory)
+    mean_g = field.links.mean_g
+    units = np.array([1, mean_g, field.mean_a / mean_g, field.mean_a])  # Of rho, x, y and z.
+    matrix: Floats = field.matrix() * units[:, None] / units
     return disease.lam * matrix - disease.mu * np.eye(4)
 
 
@@ -106,7 +147,9 @@ def abmf_prevalence(
     *,
     initial: ArrayLike = 0.01,
 ) -> MeanFieldCurve:
-    """Integrate the ABMF equation (2.10). At beta = 0 it is the memoryless equation (2.1).
+    """Integrate the ABMF equation (2.10), the paper's Eq. 15.
+
+    At beta = 0 it is the memoryless equation (2.1), the paper's Eq. 6.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -126,8 +169,12 @@ def abmf_prevalence(
     """
     if isinstance(activities, PowerLaw):
         initial = checks.number("initial", initial, 0, 1)
-    mixing = Mixing(activities, memory)
-    return integrate_epidemic(mixing.contacts, mixing.nodes, disease, times, initial)
+    field = MeanField(activities, memory)
+
+    def h(rho: Floats) -> Floats:
+        return field.h(field.averages(rho))
+
+    return integrate_epidemic(h, field.nodes, disease, times, initial)
 
 
 @overload
@@ -158,14 +205,16 @@ def stationary_prevalence(
         0.75
     """
     checks.instance("disease", disease, SIS)
-    mixing = Mixing(activities, memory)
+    field = MeanField(activities, memory)
     ratio = disease.lam / disease.mu
-    averages = _settled(mixing, ratio, lambda x: (x / (1 + x), 1 / (1 + x) / (1 + x)))
+
+    def infected(x: Floats) -> Floats:  # Equation (2.11), with x = lam h/mu.
+        return x / (1 + x)
+
+    averages = _settled(field, ratio, infected, slope=lambda x: 1 / (1 + x) / (1 + x))
     if at is None:
         return float(averages[0])
-    factors = mixing.factors(any_shape("at", at, 0, 1))
-    odds = ratio * mixing.mean_activity * np.tensordot(averages[::-1], factors, axes=1)
-    return np.asarray(odds / (1 + odds))
+    return np.asarray(infected(ratio * field.h(averages, at=any_shape("at", at, 0, 1))))
 
 
 def abmf_final_size(activities: Activities, memory: Memory, disease: SIR) -> float:
@@ -187,27 +236,31 @@ def abmf_final_size(activities: Activities, memory: Memory, disease: SIR) -> flo
         0.7968
     """
     checks.instance("disease", disease, SIR)
-    mixing, ratio = Mixing(activities, memory), disease.lam / disease.mu
-    return float(_settled(mixing, ratio, lambda x: (-np.expm1(-x), np.exp(-x)))[0])
+    field = MeanField(activities, memory)
+
+    def ever_infected(x: Floats) -> Floats:  # 1 - exp(-x)
+        return -np.expm1(-x)
+
+    averages = _settled(field, disease.lam / disease.mu, ever_infected, slope=lambda x: np.exp(-x))
+    return float(averages[0])
 
 
 def _settled(
-    mixing: Mixing, ratio: float, response: Callable[[Floats], tuple[Floats, Floats]]
+    field: MeanField,
+    ratio: float,
+    infected: Callable[[Floats], Floats],
+    slope: Callable[[Floats], Floats],
 ) -> Floats:
-    """Return the four averages, given the infected share and its slope against the exposure."""
-    if ratio <= mixing.threshold():
+    """Return the four averages of the state rho = infected(x), where x = ratio · h(rho).
+
+    `slope` is the derivative of `infected`, which Newton's method needs.
+    """
+    if ratio <= field.threshold(field.matrix()) * (1 + _ROUNDING):
         return np.zeros(4)
-    # The map is concave, so Newton's method falls monotonically from "everyone infected" to the
-    # endemic root. A general root finder may land on the other root, rho = 0.
-    averages: Floats = mixing.averaging.sum(axis=1)
-    for _ in range(_NEWTON_STEPS):
-        infected, steepness = response(ratio * mixing.exposure @ averages)
-        slope = ratio * (mixing.averaging * steepness) @ mixing.exposure
-        excess = averages - mixing.averaging @ infected
-        lower = averages - np.linalg.solve(np.eye(4) - slope, excess)
-        if not np.isfinite(lower).all():
-            break
-        if not 0 < lower[0] < averages[0]:
-            return averages
-        averages = lower
-    raise RuntimeError(f"the endemic state at lam/mu={ratio:.4g} did not converge")
+
+    def update(averages: Floats) -> tuple[Floats, Floats]:
+        x = ratio * field.h(averages)
+        return field.averages(infected(x)), ratio * field.matrix(weight=slope(x))
+
+    everyone = np.ones(field.nodes.a.size)
+    return largest_fixed_point(update, top=field.averages(everyone))

@@ -1,19 +1,25 @@
-"""Integration in time, shared by the activity-based and the individual-based mean field."""
+"""The form that the paper's mean-field equations share: Eqs. 6, 8, 9 and 15.
+
+    d(rho)/dt = -mu rho + lam (1 - rho) h
+
+Here rho is a node's probability of being infected, and h its contacts a step with infected nodes.
+The equations differ only in h. For SIR, the recovered are taken out of 1 - rho too.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate
 
-from ..support import checks, limits
+from ..support import checks
+from ..support.budgets import check_integration
 from ..support.checks import Floats
 from ..support.output import DataFrame, frame
+from ..support.shapes import any_shape
+from ..support.solvers import probabilities_at
 from .model import SIR, SIS
-from .population import Population, any_shape
-
-_TERMS_A_CALL = 25_000  # what Python's own overhead on one derivative is worth
+from .population import Population
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,14 +42,54 @@ class MeanFieldCurve(checks.ReadOnlyArrays):
 
     def to_frame(self) -> "DataFrame":
         """Return a row a time, with the columns time, prevalence and recovered."""
-        shares = {"prevalence": self.prevalence, "recovered": self.recovered}
-        return frame({"time": self.times} | shares)
+        columns = {"time": self.times, "prevalence": self.prevalence, "recovered": self.recovered}
+        return frame(columns)
 
     def __repr__(self) -> str:
         return (
             f"MeanFieldCurve({self.times.size:,} times to step {self.times[-1]:,g}, "
             f"prevalence {self.prevalence[0]:.3g} to {self.prevalence[-1]:.3g})"
         )
+
+
+def integrate_epidemic(
+    h: Callable[[Floats], Floats],
+    nodes: Population,
+    disease: SIS | SIR,
+    times: ArrayLike,
+    initial: ArrayLike,
+    ties: int = 0,
+) -> MeanFieldCurve:
+    """Integrate the equation from time 0, given h as a linear function of all nodes' rho.
+
+    `ties` is the number of ties that h sums over, which adds to the work.
+    """
+    disease = checked_disease(disease)
+    size = nodes.a.size
+    times, first = checked_start(times, initial, size)
+    fastest_rate = disease.mu + disease.lam * h(np.ones(size)).max()
+    check_integration(times, fastest_rate, nodes=size, ties=ties)
+
+    def derivative(state: Floats) -> Floats:
+        rho, recovered = state
+        recovery = disease.mu * rho
+        infection = disease.lam * (1 - rho - recovered) * h(rho)
+        newly_immune = recovery if isinstance(disease, SIR) else np.zeros(size)
+        return np.array([infection - recovery, newly_immune])
+
+    prevalence = []
+    immune = []
+    start = np.array([first, np.zeros(size)])
+    for rho, recovered in probabilities_at(times, derivative, start):
+        prevalence.append(nodes.mean(rho))
+        immune.append(nodes.mean(recovered))
+    return MeanFieldCurve(
+        times=times,
+        prevalence=np.array(prevalence),
+        recovered=np.array(immune),
+        activities=nodes.a,
+        infected=rho,
+    )
 
 
 def checked_disease(disease: object) -> SIS | SIR:
@@ -61,55 +107,3 @@ def checked_start(times: ArrayLike, initial: ArrayLike, size: int) -> tuple[Floa
     if start.shape not in ((), (size,)):
         checks.refuse("initial.shape", start.shape, f"() for one number, or ({size},)")
     return times, np.full(size, start)
-
-
-def integrate_epidemic(
-    contacts: Callable[[Floats], Floats],
-    nodes: Population,
-    disease: SIS | SIR,
-    times: ArrayLike,
-    initial: ArrayLike,
-    ties: int = 0,
-) -> MeanFieldCurve:
-    """Integrate d(rho)/dt = -mu rho + lam (susceptible) contacts(rho) from time 0.
-
-    `contacts` is linear. It evaluates about eight terms a node, and one for each of the `ties`.
-    """
-    disease = checked_disease(disease)
-    size = nodes.a.size
-    times, start = checked_start(times, initial, size)
-    # An explicit solver needs a few derivatives in each relaxation time of the fastest node.
-    fastest = disease.mu + disease.lam * contacts(np.ones(size)).max()
-    calls = limits.MAX_WORK / (8 * size + ties + _TERMS_A_CALL)
-    if times.size > calls:
-        checks.refuse("len(times)", times.size, f"at most about {calls:.2g} for this system")
-    longest = calls / (3 * fastest)
-    if times[-1] > longest:
-        checks.refuse("times[-1]", times[-1], f"at most about {longest:.2g} steps for this system")
-
-    immunity = isinstance(disease, SIR)
-
-    def derivative(_: float, state: Floats) -> Floats:
-        infected, recovered = state.reshape(2, size)
-        recovery = disease.mu * infected
-        infection = disease.lam * (1 - infected - recovered) * contacts(infected)
-        return np.concatenate([infection - recovery, immunity * recovery])
-
-    state = np.concatenate([start, np.zeros(size)])
-    smallest = max(1e-10 * float(state.mean()), 1e-100)
-    solver = integrate.DOP853(derivative, 0.0, state, times[-1], rtol=1e-9, atol=smallest)
-    # Stepping by hand keeps one state in memory, where solve_ivp would keep one for each time.
-    now, immune = np.empty((2, times.size))
-    between = None
-    for index, time in enumerate(times):
-        while solver.t < time:
-            if failure := solver.step():
-                raise RuntimeError(f"the integration failed at step {solver.t:.4g}: {failure}")
-            between = None
-        if time > 0:
-            between = between or solver.dense_output()
-            state = np.clip(between(time), 0, 1)
-        now[index], immune[index] = state.reshape(2, size) @ nodes.share
-    return MeanFieldCurve(
-        times=times, prevalence=now, recovered=immune, activities=nodes.a, infected=state[:size]
-    )

@@ -1,91 +1,61 @@
-"""How degrees and links grow with age: g(a), C(a), the mean degree and P_ij."""
+"""How degrees and ties grow with the network's age t, while c ≪ k ≪ N.
 
-import math
+A node of activity a has the degree
+
+    k(a, t) = C(a) t^(1/(1+beta))                        Eq. 2, equation (1.4)
+
+whose prefactor obeys, at c = 1,
+
+    C(a)/(1 + beta) = a/C(a)^beta + <a/C(a)^beta>.       Eq. 3
+
+Call the first term on the right g(a). For any c, that makes the pair of equations (1.5),
+
+    g(a) = a (c/C(a))^beta                               Eq. 12
+    C(a) = (1 + beta) [g(a) + <g>].                      Eq. 16
+
+Two strangers meet when either starts a new tie and picks the other: Eq. 10, equation (2.6). With
+Eq. 2 for their degrees, the chance P_ij that they have met grows as
+
+    dP_ij/dt = (1 - P_ij) [g(a_i) + g(a_j)] / (N t^(beta/(1+beta))).       Eq. 11
+
+With tau = t^(1/(1+beta))/N, the solution is
+
+    P_ij = 1 - exp(-(1 + beta) tau [g(a_i) + g(a_j)])    Eq. 13, equation (2.7)
+         ≈ (1 + beta) tau [g(a_i) + g(a_j)].             Eq. 14, equation (2.8)
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
 
 from ..support import checks
 from ..support.checks import Floats
+from ..support.link_equation import LinkEquation
+from ..support.shapes import any_shape, check_broadcast
 from .model import Memory, PowerLaw
-from .population import Activities, Population, any_shape, population
-
-_LOG_2 = math.log(2)
-_NEWTON_STEPS = 50
+from .population import Activities, Population, population
 
 
-class LinkWeights:
-    """The solution of g = a (c/C)^beta with C = (1 + beta)(g + <g>).
-
-    With x = g/<g> and w = 1/(1 + beta), the two equations become
-    w log(x) + (1 - w) log((1 + x)/2) = w log(a) + level, and <x> = 1 fixes the level.
-    No term of that form overflows, whatever beta is.
-    """
+class Links:
+    """The functions g(a) and C(a) of a population. Each needs the other, so they are solved for."""
 
     def __init__(self, nodes: Population, memory: Memory) -> None:
         if not checks.instance("memory", memory, Memory).uniform:
             checks.refuse("memory", memory, "one beta and one c for all nodes in the ABMF theory")
-        self.beta, c = float(memory.beta), float(memory.c)
-        w = 1 / (1 + self.beta)
-        active = nodes.a > 0
-        a, share = nodes.a[active], nodes.share[active]
+        self.beta = float(memory.beta)
+        self.solution = LinkEquation(nodes.a, nodes.share, self.beta, float(memory.c))
+        self.mean_g = self.solution.mean_g
 
-        # x is concave in a, so <x> = 1 lies between "x(<a>) = x_even" and "x(min a) = x_even".
-        even = float(_left_side(np.asarray(-math.log(share.sum())), w))
-        low = even - w * math.log(share @ a / share.sum()) - 1e-6
-        high = min(even - w * math.log(a.min()), _level_of_top_node(a, share, w)) + 1e-6
-        self.level = optimize.brentq(
-            lambda level: math.log(share @ _relative(a, w, level)), low, high, xtol=1e-13
-        )
-        self.mean = math.exp((1 - w) * (math.log(c) - _LOG_2 - math.log1p(self.beta)) - self.level)
+    def g(self, a: Floats) -> Floats:
+        """Return the g(a) that solves Eq. 12."""
+        return self.mean_g * self.solution.relative_g(a)
 
-    def relative(self, a: Floats) -> Floats:
-        """Return g(a)/<g>."""
-        return _relative(a, 1 / (1 + self.beta), self.level)
-
-    def __call__(self, a: Floats) -> Floats:
-        return self.mean * self.relative(a)
-
-
-def _left_side(log_x: Floats, w: float) -> Floats:
-    return w * log_x + (1 - w) * (np.log1p(np.exp(log_x)) - _LOG_2)
-
-
-def _relative(a: Floats, w: float, level: float) -> Floats:
-    x = np.zeros(a.shape)
-    active = a > 0
-    target = w * np.log(a[active]) + level
-    # The left side is convex, so Newton's method descends safely from where a tangent or an
-    # asymptote meets the target.
-    shifted = target + (1 - w) * _LOG_2
-    log_x = np.minimum(2 * target / (1 + w), np.where(shifted < 0, shifted / w, shifted))
-    for _ in range(_NEWTON_STEPS):
-        step = (_left_side(log_x, w) - target) / (w + (1 - w) * special.expit(log_x))
-        log_x = log_x - step
-        if (np.abs(step) < 1e-7).all():
-            x[active] = np.exp(log_x)
-            return x
-    raise RuntimeError("the equation for g(a) did not converge")
-
-
-def _level_of_top_node(a: Floats, share: Floats, w: float) -> float:
-    """Return a level at which one node alone makes <x> = 1, which keeps x finite."""
-    top = np.argmax(share * a)
-    return float(_left_side(-np.log(share[top]), w)) - w * math.log(a[top])
-
-
-def _solve(
-    activities: Activities, memory: Memory, at: ArrayLike | None
-) -> tuple[LinkWeights, Floats]:
-    nodes = population(activities)
-    if at is None and isinstance(activities, PowerLaw):
-        checks.refuse("at", at, "the activities to evaluate at, since a PowerLaw has no nodes")
-    return LinkWeights(nodes, memory), nodes.a if at is None else any_shape("at", at, 0, 1)
+    def C(self, a: Floats) -> Floats:
+        """Return C(a), by Eq. 16."""
+        return (1 + self.beta) * (self.g(a) + self.mean_g)
 
 
 def link_weight(activities: Activities, memory: Memory, *, at: ArrayLike | None = None) -> Floats:
-    """Return g(a) = a (c/C(a))^beta, of equation (1.5).
+    """Return g(a) = a (c/C(a))^beta, of equation (1.5), the paper's Eq. 12.
 
     A node's rate of starting links is proportional to it.
 
@@ -101,14 +71,15 @@ def link_weight(activities: Activities, memory: Memory, *, at: ArrayLike | None 
         >>> ts.link_weight([0.04, 0.04], ts.Memory(beta=1))  # g = a/(4 g)
         array([0.1, 0.1])
     """
-    g, a = _solve(activities, memory, at)
-    return g(a)
+    nodes = population(activities)
+    a = _where_to_evaluate(activities, nodes, at)
+    return Links(nodes, memory).g(a)
 
 
 def degree_prefactor(
     activities: Activities, memory: Memory, *, at: ArrayLike | None = None
 ) -> Floats:
-    """Return C(a) = (1 + beta)(g(a) + <g>), of equation (1.5).
+    """Return C(a) = (1 + beta)(g(a) + <g>), of equation (1.5), the paper's Eqs. 3 and 16.
 
     It grows with c as c^(beta/(1+beta)). The arguments are those of `link_weight`.
 
@@ -119,14 +90,17 @@ def degree_prefactor(
         >>> ts.degree_prefactor([0.04, 0.04], ts.Memory(beta=1))
         array([0.4, 0.4])
     """
-    g, a = _solve(activities, memory, at)
-    return (1 + g.beta) * (g(a) + g.mean)
+    nodes = population(activities)
+    a = _where_to_evaluate(activities, nodes, at)
+    return Links(nodes, memory).C(a)
 
 
 def expected_degree(
     activities: Activities, memory: Memory, *, age: ArrayLike, at: ArrayLike | None = None
 ) -> Floats:
-    """Return the mean degree C(a) t^(1/(1+beta)), equation (1.4), which holds for c ≪ k ≪ N.
+    """Return the mean degree C(a) t^(1/(1+beta)), equation (1.4), the paper's Eq. 2.
+
+    It holds for c ≪ k ≪ N.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -142,9 +116,9 @@ def expected_degree(
         array([ 4., 40.])
     """
     t = any_shape("age", age, 0)
-    prefactor = degree_prefactor(activities, memory, at=at)
-    _check_broadcast("age", t, prefactor)
-    return prefactor * t ** (1 / (1 + memory.beta))
+    C = degree_prefactor(activities, memory, at=at)
+    check_broadcast("age", t, C)
+    return C * t ** (1 / (1 + memory.beta))
 
 
 def link_probability(
@@ -158,7 +132,7 @@ def link_probability(
 ) -> Floats:
     """Return P_ij = 1 - exp(-(1 + beta) t^(1/(1+beta)) (g(a_i) + g(a_j))/N).
 
-    This is equation (2.7), which holds for c ≪ k ≪ N.
+    This is equation (2.7), the paper's Eq. 13, which holds for c ≪ k ≪ N.
 
     Args:
         activities: A `PowerLaw`, or one activity a node.
@@ -177,22 +151,29 @@ def link_probability(
         0.0392
     """
     nodes = population(activities)
+    n = _number_of_nodes(activities, nodes, n)
+    t = checks.number("age", age, 0)
+    a_i = any_shape("a_i", a_i, 0, 1)
+    a_j = any_shape("a_j", a_j, 0, 1)
+    check_broadcast("a_j", a_j, a_i)
+
+    links = Links(nodes, memory)
+    tau = t ** (1 / (1 + links.beta)) / n
+    exponent = (1 + links.beta) * tau * (links.g(a_i) + links.g(a_j))
+    return np.asarray(-np.expm1(-exponent))  # 1 - exp(-exponent), also where that is tiny
+
+
+def _where_to_evaluate(activities: Activities, nodes: Population, at: ArrayLike | None) -> Floats:
+    if at is not None:
+        return any_shape("at", at, 0, 1)
     if isinstance(activities, PowerLaw):
-        n = checks.integer("n", n, 2)
-    elif n is None or n == nodes.a.size:
-        n = nodes.a.size
-    else:
+        checks.refuse("at", at, "the activities to evaluate at, since a PowerLaw has no nodes")
+    return nodes.a
+
+
+def _number_of_nodes(activities: Activities, nodes: Population, n: int | None) -> int:
+    if isinstance(activities, PowerLaw):
+        return checks.integer("n", n, 2)
+    if n is not None and n != nodes.a.size:
         checks.refuse("n", n, f"left out, or len(activities), which is {nodes.a.size}")
-    age = checks.number("age", age, 0)
-    first, second = any_shape("a_i", a_i, 0, 1), any_shape("a_j", a_j, 0, 1)
-    _check_broadcast("a_j", second, first)
-    g = LinkWeights(nodes, memory)
-    tau = age ** (1 / (1 + g.beta)) / n
-    return np.asarray(-np.expm1(-tau * (1 + g.beta) * (g(first) + g(second))))
-
-
-def _check_broadcast(name: str, values: Floats, other: Floats) -> None:
-    try:
-        np.broadcast_shapes(values.shape, other.shape)
-    except ValueError:
-        checks.refuse(f"{name}.shape", values.shape, f"one that broadcasts against {other.shape}")
+    return nodes.a.size

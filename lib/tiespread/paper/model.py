@@ -1,4 +1,10 @@
-"""The model's parameters, checked once."""
+"""The model's parameters: who is active, whom they meet, and what they catch.
+
+F(a) ∝ a^-(nu+1), for eps <= a <= 1       Sec. II A, equation (1.1)
+p(k) = (1 + k/c)^-beta                    Eq. 1, equation (1.2)
+I + S → 2 I, and I → S                    Eq. 4: SIS
+I + S → 2 I, and I → R                    Eq. 5: SIR
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +12,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from ..support import checks, limits
 from ..support.checks import Floats, Seed
+from ..support.moments import with_moments
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +33,8 @@ class PowerLaw:
 
     def __post_init__(self) -> None:
         nu = checks.number("nu", self.nu, 0, 100, open_low=True)
-        if not 0 < (eps := checks.number("eps", self.eps)) < 1:
+        eps = checks.number("eps", self.eps)
+        if not 0 < eps < 1:
             checks.refuse("eps", self.eps, "a number in (0, 1)")
         vars(self).update(nu=nu, eps=eps)
 
@@ -71,6 +79,7 @@ class PowerLaw:
         """
         order = checks.number("order", order)
         span = -math.log(self.eps)
+        # exprel(x) is (e^x - 1)/x, which stays right where the order equals nu.
         integral = span * special.exprel((order - self.nu) * span)
         return float(self.eps**order * self.nu * integral / self._mass)
 
@@ -78,8 +87,8 @@ class PowerLaw:
         """Return n activities from equation (1.1), shuffled, with exactly its <a> and <a²>.
 
         One value comes from each of n equally likely strata. A smooth, increasing map of
-        [eps, 1] onto itself then matches both moments. A handful of nodes cannot match them;
-        ``match_moments=False`` keeps the stratified draw as it is.
+        [eps, 1] onto itself then matches both moments, as the paper's sampling does. A handful of
+        nodes cannot match them; ``match_moments=False`` keeps the stratified draw as it is.
 
         Example:
             >>> law = ts.PowerLaw(nu=2.4, eps=0.01)
@@ -89,34 +98,14 @@ class PowerLaw:
         n = checks.integer("n", n, 2, limits.MAX_NODES)
         rng = checks.generator(seed)
         a = self.quantile((np.arange(n) + rng.random(n)) / n)
-        return rng.permutation(self._matched(a) if match_moments else a)
-
-    def _matched(self, a: Floats) -> Floats:
-        width = 1 - self.eps
-        mean = (self.moment(1) - self.eps) / width
-        variance = (self.moment(2) - self.moment(1) ** 2) / width**2
-        logits = special.logit(np.clip((a - self.eps) / width, 1e-300, 1 - 1e-16))
-        centre = special.logit(mean)
-
-        def mapped(shift_and_stretch: Floats) -> Floats:
-            shift, stretch = shift_and_stretch
-            return np.asarray(special.expit(centre + shift + np.exp(stretch) * (logits - centre)))
-
-        def misfit(shift_and_stretch: Floats) -> Floats:
-            x = mapped(shift_and_stretch)
-            return np.log([x.mean() / mean, x.var() / variance])
-
-        with np.errstate(all="ignore"):
-            found = optimize.root(misfit, np.zeros(2), method="lm", tol=1e-14)
-        if not np.abs(found.fun).max() < 1e-9:
-            least = max(a.size + 1, math.ceil(1 + variance / mean**2))
-            why = f"for activities in [eps, 1] to match both moments of {self}"
-            checks.refuse("n", a.size, f"at least {least} {why} (or pass match_moments=False)")
-        return np.minimum(self.eps + width * mapped(found.x), 1.0)
+        if match_moments:
+            mean = self.moment(1)
+            a = with_moments(a, self.eps, mean, self.moment(2) - mean**2, law=repr(self))
+        return rng.permutation(a)
 
 
 def p_new(degree: Any, beta: Any, c: Any) -> Any:
-    """Return p(k) of equation (1.2): the chance that a node with k partners takes a new one."""
+    """Return p(k) of Eq. 1: the chance that a node with k partners takes a new one."""
     return (1 + degree / c) ** -beta
 
 
@@ -129,7 +118,7 @@ def log_p_new(degree: Any, beta: Any, c: Any) -> Any:
 class Memory(checks.ReadOnlyArrays):
     """A node with k partners takes a new one with probability p(k) = (1 + k/c)^-beta.
 
-    This is equation (1.2).
+    This is equation (1.2), the paper's Eq. 1.
 
     Attributes:
         beta: The strength of memory, >= 0: one number, or one a node. 0 is memoryless.
@@ -140,10 +129,8 @@ class Memory(checks.ReadOnlyArrays):
     c: float | Floats = 1.0
 
     def __post_init__(self) -> None:
-        for name, positive in (("beta", False), ("c", True)):
-            value = getattr(self, name)
-            check = checks.numbers if np.iterable(value) else checks.number
-            object.__setattr__(self, name, check(name, value, 0, open_low=positive))
+        object.__setattr__(self, "beta", _one_or_many("beta", self.beta, may_be_zero=True))
+        object.__setattr__(self, "c", _one_or_many("c", self.c, may_be_zero=False))
         if np.ndim(self.beta) and np.ndim(self.c) and np.size(self.beta) != np.size(self.c):
             checks.refuse("len(c)", np.size(self.c), f"len(beta), which is {np.size(self.beta)}")
 
@@ -182,6 +169,11 @@ class Memory(checks.ReadOnlyArrays):
         return f"Memory(beta={brief(self.beta)}, c={brief(self.c)})"
 
 
+def _one_or_many(name: str, value: float | Floats, *, may_be_zero: bool) -> float | Floats:
+    check = checks.numbers if np.iterable(value) else checks.number
+    return check(name, value, 0, open_low=not may_be_zero)
+
+
 def memory_by_node(memory: Memory, n: int) -> tuple[Floats, Floats]:
     """Return beta and c as arrays with one value for each of n nodes."""
     checks.instance("memory", memory, Memory)
@@ -203,7 +195,7 @@ class _Disease:
 
 @dataclass(frozen=True, kw_only=True)
 class SIS(_Disease):
-    """A disease that leaves no immunity.
+    """A disease that leaves no immunity: the paper's Eq. 4.
 
     Attributes:
         lam: The probability that a contact transmits, in [0, 1].
@@ -213,7 +205,7 @@ class SIS(_Disease):
 
 @dataclass(frozen=True, kw_only=True)
 class SIR(_Disease):
-    """A disease that leaves lasting immunity.
+    """A disease that leaves lasting immunity: the paper's Eq. 5.
 
     Attributes:
         lam: The probability that a contact transmits, in [0, 1].

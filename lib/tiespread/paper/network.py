@@ -1,8 +1,7 @@
-"""A network at one age, and growing it to another."""
+"""A network at one age: the paper's time-integrated network, with its A_ij and its degrees k_i."""
 
 import os
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from scipy import sparse
 
 from ..support import checks, limits
 from ..support.checks import Floats, Ints, Seed
-from ..support.network_file import write_arrays
+from ..support.network_file import write_network_file
 from ..support.ties import distinct_ties
 from .model import Memory, memory_by_node
 
@@ -77,8 +76,15 @@ class Network(checks.ReadOnlyArrays):
             >>> net.degrees
             array([1, 2, 1, 0])
         """
-        given: dict[str, Any] = {"edges": edges, "activities": activities}
-        return cls(**given, memory=memory, age=age, static=static, m=m)
+        return cls(
+            # The constructor turns both into arrays.
+            activities=activities,  # type: ignore[arg-type]
+            edges=edges,  # type: ignore[arg-type]
+            memory=memory,
+            age=age,
+            static=static,
+            m=m,
+        )
 
     @property
     def n(self) -> int:
@@ -97,7 +103,9 @@ class Network(checks.ReadOnlyArrays):
         return self.memory.p_new(self.degrees) * can_grow
 
     def adjacency(self) -> "sparse.csr_array[np.float64]":
-        """Return the symmetric adjacency matrix A of equation (2.4), as a sparse array.
+        """Return the symmetric adjacency matrix A of equation (2.4), the paper's Eq. 8.
+
+        It is a sparse array.
 
         Example:
             >>> net = ts.Network.from_edges([(0, 1)], [0.1] * 3, ts.Memory(beta=1))
@@ -135,9 +143,16 @@ class Network(checks.ReadOnlyArrays):
         It is a NumPy ``.npz`` archive of the plain arrays ``activities``, ``beta``, ``c``,
         ``edges``, ``age``, ``static`` and ``m``, with a format version.
         """
-        arrays = {name: getattr(self, name) for name in ("activities", "age", "static", "m")}
-        edges = self.edges.astype(np.int32)
-        write_arrays(path, arrays | {"beta": self.memory.beta, "c": self.memory.c, "edges": edges})
+        write_network_file(
+            path,
+            activities=self.activities,
+            beta=self.memory.beta,
+            c=self.memory.c,
+            edges=self.edges.astype(np.int32),
+            age=self.age,
+            static=self.static,
+            m=self.m,
+        )
 
     def __repr__(self) -> str:
         state = "static" if self.static else f"growing, age {self.age:,}"
@@ -161,7 +176,7 @@ def grow(
     """Grow a network from no ties at all.
 
     In each step node i starts a tie with probability a_i p(k_i), where p is equation (1.2). Its
-    degree then grows as in equation (1.4).
+    degree then grows as in equation (1.4). These are the paper's Eqs. 1 and 2.
 
     Args:
         activities: One activity a node, each in [0, 1].
@@ -191,11 +206,13 @@ def grow(
 def on_ties(values: Floats, net: Network) -> "sparse.csr_array[np.float64]":
     """Return the symmetric matrix that has one value for each row of `net.edges`."""
     i, j = net.edges.T
-    ends = (np.concatenate([i, j], dtype=np.int32), np.concatenate([j, i], dtype=np.int32))
-    return sparse.csr_array((np.tile(values, 2), ends), shape=(net.n, net.n))
+    rows = np.concatenate([i, j], dtype=np.int32)
+    columns = np.concatenate([j, i], dtype=np.int32)
+    return sparse.csr_array((np.tile(values, 2), (rows, columns)), shape=(net.n, net.n))
 
 
 def contacts_a_step(network: Network) -> float:
+    """Return the mean number of contacts that all nodes together start in a step."""
     return network.m * float(network.activities.sum())
 
 

@@ -1,5 +1,7 @@
 """The three quantities whose peak against λ marks a simulated threshold.
 
+The paper defines them in Sec. IV, without numbers.
+
 Each follows from three sums over the values y that were measured: of 1, of y and of y². These stand
 on the last axis, so that batches of runs are pooled by adding them.
 """
@@ -19,7 +21,9 @@ def susceptibility(sums: Floats) -> Floats:
 
     It is for SIS on a static network, whose prevalence fluctuates most at the threshold.
     """
-    return sums[..., SQUARES] / sums[..., SUM] - sums[..., SUM] / sums[..., COUNT]
+    mean = sums[..., SUM] / sums[..., COUNT]
+    square_over_mean = sums[..., SQUARES] / sums[..., SUM]  # <y²>/<y>
+    return square_over_mean - mean
 
 
 def lifespan(sums: Floats) -> Floats:
@@ -35,4 +39,5 @@ def variability(sums: Floats) -> Floats:
 
     It is for SIR, whose outbreaks come in all sizes at the threshold.
     """
-    return np.sqrt(sums[..., SQUARES] * sums[..., COUNT] / sums[..., SUM] ** 2 - 1)
+    relative_square = sums[..., SQUARES] * sums[..., COUNT] / sums[..., SUM] ** 2  # <y²>/<y>²
+    return np.sqrt(relative_square - 1)

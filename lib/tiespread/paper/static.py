@@ -1,16 +1,18 @@
-"""The effective static network."""
+"""The effective static network: the ties of an old network, drawn all at once.
+
+P_ij = tau (1 + beta) [g(a_i) + g(a_j)]       Eq. 17, equation (4.1)
+k(a) = (1 + beta) N tau [g(a) + <g>]          Eq. 18, equation (4.2)
+<k>  = 2 (1 + beta) N tau <g>                 Eq. 19
+"""
 
 import math
 
-import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from ..support import checks
 from ..support.budgets import check_links
-from ..support.checks import Floats, Ints, Seed
-from ..support.compiled import bare_kernel
-from ..support.stats import room_for
+from ..support.checks import Seed
+from ..support.random_pairs import linked_pairs
 from .links import link_weight
 from .model import Memory
 from .network import Network, with_ties
@@ -22,7 +24,7 @@ def effective_network(
     """Draw the static network that an old growing one looks like.
 
     Each pair is linked independently with probability min(1, τ(1 + β)(g_i + g_j)), which is
-    equation (4.1).
+    equation (4.1), the paper's Eq. 17.
 
     Args:
         activities: One activity a node, each in [0, 1].
@@ -39,53 +41,20 @@ def effective_network(
         >>> net.static, round(net.mean_degree)
         (True, 6)
     """
-    a = checks.activities(activities)
-    silent = math.comb(int((a == 0).sum()), 2)
-    highest = a.size - 1 - 2 * silent / a.size
-    mean_degree = checks.number("mean_degree", mean_degree, 0, highest, open_low=True)
-    links = mean_degree * a.size / 2
+    nodes = Network.from_edges([], activities, memory, static=True, m=m)
+    mean_degree = checks.number("mean_degree", mean_degree, 0, _densest(nodes), open_low=True)
+    links = mean_degree * nodes.n / 2
     check_links(f"mean_degree={mean_degree}", links)
-    rng, nodes = checks.generator(seed), Network.from_edges([], a, memory, static=True, m=m)
-    g = np.asarray(link_weight(a, memory))
-    order = np.argsort(-g, kind="stable")
-    edges = np.empty((room_for(links), 2), np.int64)
-    count = _draw_edges(_scaled(g[order], links), order, rng, edges)
-    return with_ties(nodes, edges[:count], age=0)
+
+    g = link_weight(nodes.activities, memory)
+    beta = float(memory.beta)
+    tau = mean_degree / ((1 + beta) * g.mean() * 2 * (nodes.n - 1))  # Eq. 19, among N - 1 others
+    weights = tau * ((1 + beta) * g)  # Eq. 17: P_ij is the sum of two of these
+    edges = linked_pairs(weights, links, checks.generator(seed))
+    return with_ties(nodes, edges, age=0)
 
 
-def _scaled(g: Floats, links: float) -> Floats:
-    """Scale descending weights so that min(1, w_i + w_j), summed over pairs, is `links`."""
-    n = g.size
-    w: Floats = g * links / ((n - 1) * g.sum())
-    if w[0] + w[1] <= 1:
-        return w
-
-    def excess(log_factor: float) -> float:
-        x = np.minimum(w[::-1] * math.exp(log_factor), 1)
-        uncapped = np.searchsorted(x, 1 - x)
-        total = uncapped * x + np.concatenate([[0], np.cumsum(x)])[uncapped] + n - uncapped
-        return float(total.sum() - np.minimum(1, 2 * x).sum()) / 2 - links * (1 - 1e-14)
-
-    saturating = 1 - math.log(w[w > 0][-1])
-    return w * math.exp(optimize.brentq(excess, -1, saturating))
-
-
-@bare_kernel
-def _draw_edges(w: Floats, node: Ints, rng: np.random.Generator, edges: Ints) -> int:
-    """Skip along each row geometrically; its probabilities only fall, so thinning corrects it."""
-    count = 0
-    for i in range(w.size - 1):
-        j = i + 1
-        bound = min(1.0, w[i] + w[j])
-        while bound > 0 and count < len(edges):
-            skip = rng.standard_exponential() / -math.log1p(-bound)
-            if j + skip >= w.size:
-                break
-            j += int(skip)
-            chance = min(1.0, w[i] + w[j])
-            if rng.random() * bound < chance:
-                edges[count, 0], edges[count, 1] = node[i], node[j]
-                count += 1
-            bound = chance
-            j += 1
-    return count
+def _densest(nodes: Network) -> float:
+    """Return the highest mean degree. Two nodes that are never active cannot be linked."""
+    silent_pairs = math.comb(int((nodes.activities == 0).sum()), 2)
+    return nodes.n - 1 - 2 * silent_pairs / nodes.n

@@ -4,7 +4,7 @@ import os
 
 from ..paper.model import Memory
 from ..paper.network import Network
-from ..support.network_file import read_arrays
+from ..support.network_file import read_network_file
 
 
 def load_network(path: str | os.PathLike[str]) -> Network:
@@ -20,6 +20,6 @@ def load_network(path: str | os.PathLike[str]) -> Network:
         ...     ts.load_network(f"{folder}/town.npz").age
         50
     """
-    stored = read_arrays(path)
+    stored = read_network_file(path)
     memory = Memory(beta=stored.pop("beta"), c=stored.pop("c"))
     return Network(memory=memory, **stored)

@@ -45,7 +45,8 @@ class Bursts(checks.ReadOnlyArrays):
             object.__setattr__(self, "gaps", gaps)
             return
         try:
-            lowest, mean = float(self.gaps.support()[0]), float(self.gaps.mean())
+            lowest = float(self.gaps.support()[0])
+            mean = float(self.gaps.mean())
         except TypeError:
             checks.refuse("gaps", self.gaps, "a distribution with parameters, like stats.gamma(1)")
         if not lowest >= 0:
@@ -65,14 +66,11 @@ class Bursts(checks.ReadOnlyArrays):
     @cached_property
     def table(self) -> tuple[Floats, Floats]:
         """Ascending gaps in units of their mean, and the probability that each stands for."""
-        if not _is_law(self.gaps):
-            gaps, weight = np.sort(self.gaps), np.ones(self.gaps.size)
+        if _is_law(self.gaps):
+            gaps, weight = _quantiles(self.gaps)
         else:
-            tail, law = special.expit(-np.abs(_LOGITS)), self.gaps
-            below, above = (law.ppf, law.isf) if hasattr(law, "ppf") else (law.icdf, law.iccdf)
-            with np.errstate(all="ignore"):
-                gaps = np.concatenate([below(tail[_LOGITS < 0]), above(tail[_LOGITS >= 0])])
-            gaps, weight = gaps[np.isfinite(gaps)], (tail * (1 - tail))[np.isfinite(gaps)]
+            gaps = np.sort(self.gaps)
+            weight = np.ones(gaps.size)
         return checks.frozen(gaps / self.mean), checks.frozen(weight / weight.sum())
 
     def __eq__(self, other: object) -> bool:
@@ -96,16 +94,31 @@ def checked_bursts(bursts: object) -> Bursts | None:
 
 
 def _is_law(gaps: object) -> bool:
+    """SciPy has two kinds of distribution. The older has `ppf`, and the newer `icdf`."""
     return hasattr(gaps, "ppf") or hasattr(gaps, "icdf")
+
+
+def _quantiles(law: Any) -> tuple[Floats, Floats]:
+    """Return a distribution's finite quantiles at `_LOGITS`, and their relative weights."""
+    from_below, from_above = (law.ppf, law.isf) if hasattr(law, "ppf") else (law.icdf, law.iccdf)
+    tail = special.expit(-np.abs(_LOGITS))  # Counted from the nearer end, to keep its digits.
+    with np.errstate(all="ignore"):
+        gaps = np.concatenate([from_below(tail[_LOGITS < 0]), from_above(tail[_LOGITS >= 0])])
+    weight = tail * (1 - tail)
+    finite = np.isfinite(gaps)
+    return gaps[finite], weight[finite]
 
 
 def fingerprint(bursts: Bursts) -> str:
     """Return a text that tells one law from another, and is the same on every machine."""
     if _is_law(bursts.gaps):
-        data = " ".join(f"{gap:.5g}" for gap in bursts.table[0][3000:4201:20]).encode()
+        gaps, _ = bursts.table
+        central = gaps[3000:4201:20]  # The far tails' digits may differ between machines.
+        data = " ".join(f"{gap:.5g}" for gap in central).encode()
     else:
         data = bursts.gaps.astype("<f8").tobytes()
-    return f"{repr(bursts).removeprefix('Bursts(')[:-1]} {hashlib.sha256(data).hexdigest()[:12]}"
+    name = repr(bursts).removeprefix("Bursts(").removesuffix(")")
+    return f"{name} {hashlib.sha256(data).hexdigest()[:12]}"
 
 
 def draw_gaps(bursts: Bursts, count: int, rng: np.random.Generator) -> Floats:
@@ -123,8 +136,9 @@ def draw_gaps(bursts: Bursts, count: int, rng: np.random.Generator) -> Floats:
 def draw_first_waits(bursts: Bursts, count: int, rng: np.random.Generator) -> Floats:
     """Return waits from a random moment, which falls into a gap in proportion to its length."""
     gaps, weight = bursts.table
+    time_covered = np.cumsum(gaps * weight)
     # What a heavy tail's table lacks of the mean lies in gaps that no simulation outlasts.
-    chosen = np.minimum(np.searchsorted(np.cumsum(gaps * weight), rng.random(count)), gaps.size - 1)
+    chosen = np.minimum(np.searchsorted(time_covered, rng.random(count)), gaps.size - 1)
     return np.asarray(gaps[chosen] * rng.random(count))
 
 
@@ -133,7 +147,9 @@ def burst_boost(bursts: Bursts, a: Floats, mu: float) -> Floats:
     gaps, weight = bursts.table
     # Past these bounds the boost has reached its limit, or belongs to nodes that never act.
     log_x = np.clip(math.log(mu) - np.log(np.maximum(a, 1e-300)), -20, 20)
+    # The boost depends only on x = mu/a, and smoothly, so a few values of it serve all nodes.
     knots = np.arange(log_x.min() - 0.2, log_x.max() + 0.3, 0.1)
-    ends = np.array([weight @ -np.expm1(-x * gaps) for x in np.exp(knots)])  # 1 - φ
-    boost = interpolate.CubicSpline(knots, np.exp(knots) * (1 - ends) / ends)
+    # 1 - φ of equation (13.2): the chance that a case recovers within a gap.
+    recovers = np.array([weight @ -np.expm1(-x * gaps) for x in np.exp(knots)])
+    boost = interpolate.CubicSpline(knots, np.exp(knots) * (1 - recovers) / recovers)
     return np.asarray(boost(log_x) * (a > 0))

@@ -15,17 +15,19 @@ FIELDS = ("activities", "beta", "c", "edges", "age", "static", "m")
 _MARK = "tiespread_network_format"
 
 
-def write_arrays(path: str | os.PathLike[str], arrays: dict[str, Any]) -> None:
+def write_network_file(path: str | os.PathLike[str], **arrays: Any) -> None:
+    """Write one array for each of `FIELDS`."""
     content = io.BytesIO()
-    arrays = arrays | {_MARK: FORMAT_VERSION}
+    arrays[_MARK] = FORMAT_VERSION
     np.savez(content, **arrays)
     try:
         write_atomically(user_path(path), content.getvalue())
-    except OSError as error:
+    except OSError as error:  # Name the user's file, and not its hidden draft.
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
-def read_arrays(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_network_file(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the value of each of `FIELDS`."""
     with user_path(path).open("rb") as file:
         try:
             if not zipfile.is_zipfile(file):
@@ -34,6 +36,7 @@ def read_arrays(path: str | os.PathLike[str]) -> dict[str, Any]:
             with np.load(file, allow_pickle=False) as archive:
                 version = archive[_MARK].item()
                 if version == FORMAT_VERSION:
+                    # [()] turns an array without axes back into a number.
                     return {name: archive[name][()] for name in FIELDS}
         except (KeyError, ValueError, EOFError, OSError, zipfile.BadZipFile, zlib.error) as error:
             raise ValueError(

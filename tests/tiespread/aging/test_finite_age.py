@@ -18,7 +18,7 @@ LAW = ts.PowerLaw(nu=2.4, eps=0.01)
 MU = 0.015
 ML = ts.memoryless_threshold(LAW)
 STRONG = ts.Memory(beta=1.0)
-doubted = pytest.mark.filterwarnings("ignore:this theory may not hold")
+unrefused = pytest.mark.usefixtures("unrefused")
 
 
 def grown(memory=STRONG, n=5000, **goal):
@@ -41,7 +41,7 @@ def test_transmissibility_sums_over_the_infectious_period():
     assert transmissibility(np.array(0.2), 0.3) == pytest.approx(1 - escapes)
 
 
-@doubted
+@unrefused
 @pytest.mark.parametrize("n", [40, 500])
 @pytest.mark.parametrize("mu", [1e-12, MU, 0.2])
 def test_a_regular_graph_has_its_closed_form(n, mu):
@@ -51,7 +51,7 @@ def test_a_regular_graph_has_its_closed_form(n, mu):
     assert ts.finite_age_threshold(net, "SIR", mu=mu) == pytest.approx(5 / (3 + mu), rel=1e-6)
 
 
-@doubted
+@unrefused
 @pytest.mark.parametrize("n", [50, 120])
 def test_the_operator_on_directed_ties_has_eigenvalue_one(n):
     rng = np.random.default_rng(0)
@@ -186,7 +186,7 @@ def test_large_outbreaks_begin_at_the_threshold():
     assert largest(0.88 * critical) < 0.04 < 0.12 < largest(1.12 * critical)
 
 
-@doubted
+@unrefused
 @pytest.mark.parametrize(
     "graph", [nx.empty_graph(9), nx.path_graph(5000), nx.cycle_graph(300), nx.star_graph(99)]
 )
@@ -200,7 +200,7 @@ def test_recovery_too_quick_for_any_lam_gives_infinity():
     assert ts.large_network_threshold(LAW, STRONG, "SIR", mu=0.1, mean_degree=6) == math.inf
 
 
-@doubted
+@unrefused
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     n=st.sampled_from([2, 3, 30, 200]),

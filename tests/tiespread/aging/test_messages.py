@@ -14,8 +14,7 @@ from tiespread.support import limits
 LAW, MEMORY, MU = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1), 0.015
 SIR = ts.SIR(lam=0.75, mu=MU)
 FOR_EVER = 1e12
-doubted = pytest.mark.filterwarnings("ignore:this theory may not hold")
-trusted = pytest.mark.filterwarnings("error")
+unrefused = pytest.mark.usefixtures("unrefused")
 
 
 def static(graph, activities):
@@ -26,7 +25,7 @@ def grown(n=2000, memory=MEMORY, **options):
     return ts.grow(LAW.sample(n, seed=0), memory, mean_degree=6, seed=1, **options)
 
 
-@doubted
+@unrefused
 @pytest.mark.parametrize("mu", [1e-6, 0.02, 1])
 def test_on_a_tree_each_node_is_reached_along_its_one_path(mu):
     tree = nx.random_labeled_tree(30, seed=0)
@@ -38,7 +37,7 @@ def test_on_a_tree_each_node_is_reached_along_its_one_path(mu):
     assert curve.recovered[0] == pytest.approx(np.mean(reached), rel=1e-3)
 
 
-@doubted
+@unrefused
 def test_a_pair_follows_the_law_of_its_two_waits():
     net, steps = static(nx.path_graph(2), [0.1, 0.2]), np.arange(100)
     curve = ts.finite_age_prevalence(net, ts.SIR(lam=0.1, mu=0.02), steps, initial=[1, 0])
@@ -52,7 +51,6 @@ def test_a_pair_follows_the_law_of_its_two_waits():
 @pytest.mark.parametrize(
     ("lam", "mu"), [(0.1, 0.01), (0.5, 0.01), (1, 0.1), (0.001, 1e-4), (0.05, 1e-4)]
 )
-@trusted
 def test_long_strides_follow_the_recursion_of_a_regular_graph(lam, mu):
     k, initial, chance = 5, 0.05, lam * 2 * 0.2 / 5
     theta, phi, ill, expected = 1, initial, initial, []
@@ -68,7 +66,7 @@ def test_long_strides_follow_the_recursion_of_a_regular_graph(lam, mu):
     assert curve.recovered[-1] == pytest.approx(1 - (1 - initial) * theta**k, abs=1e-4)
 
 
-@doubted
+@unrefused
 @pytest.mark.parametrize("mu", [1e-4, 1e-9])
 def test_strong_ties_in_loops_need_no_single_steps(monkeypatch, mu):
     net = static(nx.gnm_random_graph(2000, 1300, seed=0), np.full(2000, 0.3))
@@ -104,7 +102,6 @@ def test_it_follows_the_literal_loop_on_a_growing_network(memory, age):
     assert curve.prevalence == pytest.approx(simulated, abs=0.05 * simulated.max())
 
 
-@trusted
 def test_the_same_call_gives_the_same_result_and_other_times_nearly_so():
     net = grown()
     first, again, longer = (
@@ -117,7 +114,7 @@ def test_the_same_call_gives_the_same_result_and_other_times_nearly_so():
     assert longer.prevalence[-1] == 0 and not longer.infected.any()
 
 
-@doubted
+@unrefused
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     n=st.sampled_from([2, 8, 40]),
@@ -136,36 +133,6 @@ def test_any_outbreak_keeps_its_books(n, age, beta, lam, mu, initial):
     assert np.diff(so_far).min() > -1e-4 and so_far.max() < 1 + 1e-9
     if lam == 0 or initial in (0, 1):
         assert so_far == pytest.approx(initial)
-
-
-def test_an_outbreak_that_grows_from_few_cases_is_doubted():
-    net = grown()
-    with pytest.warns(UserWarning, match="grows from only 2 cases") as caught:
-        curve = ts.finite_age_prevalence(net, SIR, [FOR_EVER], initial=0.001)
-    assert [warning.filename for warning in caught] == [__file__]
-    runs = ts.outbreaks(net, SIR, fraction=0.001, runs=200, seed=0)
-    assert runs.size.mean() / net.n < 0.7 * curve.recovered[0]
-
-
-@trusted
-def test_one_that_only_fades_is_not():
-    net, weak = grown(), ts.SIR(lam=0.2, mu=MU)
-    curve = ts.finite_age_prevalence(net, weak, [FOR_EVER], initial=0.001)
-    runs = ts.outbreaks(net, weak, fraction=0.001, runs=4000, seed=0)
-    assert curve.recovered[0] == pytest.approx(runs.size.mean() / net.n, rel=0.05)
-
-
-@pytest.mark.parametrize(
-    ("graph", "words"),
-    [
-        (nx.caveman_graph(200, 10), "no outbreak can pass 10 nodes"),
-        (nx.connected_caveman_graph(200, 10), "high clustering"),
-        (nx.star_graph(1999), "dominant hub"),
-    ],
-)
-def test_it_doubts_the_networks_that_the_threshold_doubts(graph, words):
-    with pytest.warns(UserWarning, match=words):
-        ts.finite_age_prevalence(static(graph, np.full(2000, 0.05)), SIR, [10], initial=0.1)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,6 @@ def test_a_regular_graph_is_critical_at_one_over_its_degree_less_one():
     assert ts.pair_threshold(net) == pytest.approx(1 / (0.2 * 4), rel=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore:this theory may not hold")
 @pytest.mark.parametrize("leaves", [2, 30, 900])
 def test_a_star_has_its_closed_form(leaves):
     # The critical rate on a tie is (1 + √(2N - 1))/(N - 1), with N leaves.
@@ -31,7 +30,6 @@ def test_a_star_has_its_closed_form(leaves):
     assert ts.pair_threshold(net) == pytest.approx(expected, rel=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore:this theory may not hold")
 def test_the_linear_equations_of_nodes_and_pairs_are_critical_there():
     graph = nx.gnm_random_graph(100, 200, seed=0)
     net = static(graph, np.random.default_rng(0).uniform(0, 0.3, 100))

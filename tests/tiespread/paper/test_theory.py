@@ -270,3 +270,16 @@ def test_extremes_stay_finite(activities, beta):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("beta", [0, 0.5, 2.2])
+@pytest.mark.parametrize("nu", [0.5, 1, 1.5, 2, 2.1, 2.4, 3])
+def test_nobody_is_infected_exactly_at_the_threshold(nu, beta):
+    law, memory = ts.PowerLaw(nu=nu, eps=0.01), ts.Memory(beta=beta)
+    for mu in (0.001, 0.01, 0.015):
+        lam = mu * ts.abmf_threshold(law, memory)
+        assert ts.abmf_final_size(law, memory, ts.SIR(lam=lam, mu=mu)) == 0
+        assert ts.stationary_prevalence(law, memory, ts.SIS(lam=lam, mu=mu)) == 0
+        for excess in np.geomspace(1e-15, 1e-10, 11):
+            size = ts.abmf_final_size(law, memory, ts.SIR(lam=lam * (1 + excess), mu=mu))
+            assert 0 <= size < 3 * excess
