@@ -129,8 +129,8 @@ class _Outbreak:
             self.net.mean_degree,
             self.infected.mean(),
             ever_infected.mean(),
-            np.mean(contacts * self.infected),
-            np.mean(contacts**2 * (ever_infected + recovered)),
+            (contacts * self.infected).mean(),
+            (contacts**2 * (ever_infected + recovered)).mean(),
         ]
 
     def advance(self, until: float) -> None:

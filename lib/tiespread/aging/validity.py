@@ -60,9 +60,11 @@ def against_sir_threshold(
         present_share: The present ties' share of all ties, by the time that an outbreak is decided.
     """
     on_ties, with_strangers = rates_among(net, not_immune)
+    critical_size = net.n ** (2 / 3)  # About that of the largest outbreak at a true threshold.
     if lam > 1:
         # Every other failure makes real outbreaks smaller than the theory's, so none grows either.
-        return _outbreak_without_cycles(net, on_ties, lam=1, mu=mu, large=net.n / 2)
+        large = max(10, min(net.n / 2, 3 * critical_size))
+        return _outbreak_without_cycles(net, on_ties, lam=1, mu=mu, large=large)
     if with_strangers.any():
         reach = int(not_immune.sum())
     else:
@@ -70,9 +72,10 @@ def against_sir_threshold(
     if reach < FEWEST_NODES:
         return [too_few_nodes(reach)]
     hub = _dominant_hub(net, on_ties, with_strangers, lam, mu)
+    tree = _outbreak_without_cycles(net, on_ties, lam=0.7 * lam, mu=mu, large=2 * critical_size)
     returns = excess_returns(net, not_immune, where, present_share)
     return [
-        *(hub or _outbreak_without_cycles(net, on_ties, lam=0.7 * lam, mu=mu)),
+        *(hub or tree),
         *_clusters(returns, MOST_RETURNS),
         *_long_steps(double_contacts(net, lam), MOST_DOUBLE_CONTACTS),
     ]
@@ -134,7 +137,8 @@ def too_few_nodes(reach: int) -> str:
 def contacts_of(net: Network) -> Floats:
     """Return the contacts that each node takes part in a step, whoever starts them."""
     with_strangers = net.activities * net.p_new
-    return sum_over_ties(tie_rates(net), net) + with_strangers + with_strangers.mean()
+    on_ties = sum_over_ties(tie_rates(net), net)
+    return np.asarray(on_ties + with_strangers + with_strangers.mean())
 
 
 def double_contacts(net: Network, lam: float) -> float:
@@ -232,14 +236,13 @@ def _dominant_hub(
 
 
 def _outbreak_without_cycles(
-    net: Network, on_ties: Floats, *, lam: float, mu: float, large: float = math.inf
+    net: Network, on_ties: Floats, *, lam: float, mu: float, large: float
 ) -> list[str]:
     """Look for a large outbreak below the threshold. The theory sees only growth round cycles."""
     chance = transmissibility(lam * on_ties, mu)
     transmits = np.random.default_rng(0).random(chance.size) < chance
     size = _largest_component(net.edges[transmits], net.n)
-    # At a true threshold the largest outbreak has about N^(2/3) nodes.
-    if size < max(10, min(large, 3 * net.n ** (2 / 3))):
+    if size < large:
         return []
     return [
         f"at lam = {lam:.3g}, where it expects no outbreak, a dominant hub or a tree of ties "

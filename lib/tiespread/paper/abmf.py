@@ -73,7 +73,7 @@ class MeanField:
             """Return the average of a product. Starting from the share, it cannot overflow."""
             return float(np.sum(math.prod(factors, start=share)))
 
-        return self.mean_a * np.array(
+        matrix = np.array(
             [
                 [mean(A, g), mean(A), mean(g), share.sum()],
                 [mean(A, g, g), mean(A, g), mean(g, g), mean(g)],
@@ -81,6 +81,7 @@ class MeanField:
                 [mean(A, A, g, g), mean(A, A, g), mean(A, g, g), mean(A, g)],
             ]
         )
+        return np.asarray(self.mean_a * matrix)
 
     def threshold(self, matrix: Floats) -> float:
         """Return the lam/mu at which the largest eigenvalue of J is 0: equation (3.4).

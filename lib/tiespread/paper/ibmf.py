@@ -42,7 +42,7 @@ def tie_rates(net: Network) -> Floats:
     checks.instance("net", net, Network)
     i, j = net.edges.T
     to_partner = rate_to_each_partner(net)
-    return to_partner[i] + to_partner[j]
+    return np.asarray(to_partner[i] + to_partner[j])
 
 
 def infected_contacts(net: Network) -> Callable[[Floats], Floats]:
