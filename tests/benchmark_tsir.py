@@ -90,7 +90,7 @@ def main(source: Path, folders: list[Path]) -> None:
     print("|---|---|---|---|---|---|---|---|")
     ratios, gaps = [], []
     for path in paths or [logs.college_messages()]:
-        log, text = as_tsir_wants(ts.read_contacts(path))
+        log, text = as_tsir_wants(logs.read(path))
         period = DAYS.get(path.name, 7) * 86_400
         for lam in LAMS:
             ours = partial(ts.outbreaks, log, ts.Disease(lam=lam, infectious=period), workers=1)

@@ -4,6 +4,8 @@ import io
 import zipfile
 from datetime import UTC, datetime
 
+import pytest
+
 import tiespread as ts
 
 
@@ -35,3 +37,16 @@ def epoch(*parts):
 
 def with_times(*times, name="time"):
     return f"from\tto\t{name}\n" + "".join(f"a\tb\t{time}\n" for time in times)
+
+
+def since_first(log):
+    return (log.time - log.time[0]).tolist()
+
+
+def question(content, **options):
+    """Return the reader's question, and the log that the call at its end gives."""
+    data = content if isinstance(content, bytes) else content.encode()
+    with pytest.raises(ValueError, match="cannot be read for sure") as asked:
+        read(data, **options)
+    message = str(asked.value)
+    return message, eval(message.splitlines()[-1], {"ts": ts, "data": io.BytesIO(data)})

@@ -31,7 +31,7 @@ needs_logs = pytest.mark.skipif(
     ],
 )
 def test_real_logs_have_their_known_counts(name, counts):
-    log = ts.read_contacts(FOLDER / name)
+    log = logs.read(FOLDER / name)
     assert (len(log), log.self_contacts, log.repeats, log.n, log.pairs) == counts
 
 

@@ -1,14 +1,11 @@
 """A contact log: who met whom, and when."""
 
-import csv
 import datetime
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,14 +14,9 @@ from ..support.checks import Bools, Floats, Ints
 from ..support.durations import Duration, check_has_unit, in_words, seconds
 from ..support.files import write_atomically
 from ..support.output import DataFrame, frame, named
+from . import saved_log
 
 Moment = float | str | datetime.date | np.datetime64
-
-# A spreadsheet neither computes nor converts a cell that starts with this.
-TEXT_MARK = "'"
-# The heading of the column that a saved log has since format 2, and how any later one will start.
-PEOPLE = TEXT_MARK + "people (format"
-_PEOPLE_2 = f"{PEOPLE} 2)"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -44,8 +36,8 @@ class ContactLog(checks.ReadOnlyArrays):
             for dates and seconds.
         timezone: The zone that the log was read with, if any.
         directed: Whether contacts have a direction, if the file itself says so.
-        guessed: What the reader decided itself, by the name of the argument that overrides it.
-        notes: The lines that were left out, and anything else worth a look.
+        guessed: How the reader understood the file, by the names of its arguments.
+        notes: The counts of rows that the reader was told to leave out.
     """
 
     time: Floats
@@ -60,7 +52,7 @@ class ContactLog(checks.ReadOnlyArrays):
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "labels", tuple(self.labels))
+        object.__setattr__(self, "labels", tuple(map(str, self.labels)))
         time = checks.numbers("time", self.time)
         order = np.argsort(time, kind="stable")
         object.__setattr__(self, "time", checks.frozen(time[order]))
@@ -129,11 +121,8 @@ class ContactLog(checks.ReadOnlyArrays):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a CSV file that is safe to open in a spreadsheet, and reads back as the same log.
 
-        An apostrophe before each name keeps ``007`` and ``=1+1`` as text. The headings have one
-        too, which tells `read_contacts` to take them off. Notes are not saved.
-
-        If some people have no rows, or the labels are not in sorted order, a fourth column lists
-        them all: its cells are JSON lists, which join up to ``labels``.
+        An apostrophe before each name keeps ``007`` and ``=1+1`` as text. The last heading lists
+        all the people, so none is lost if you filter the rows. Notes are not saved.
 
         Example:
             >>> import pathlib, tempfile
@@ -145,18 +134,7 @@ class ContactLog(checks.ReadOnlyArrays):
         """
         if Path(path).suffix.lower() != ".csv":
             checks.refuse("path", str(path), "the name of a .csv file")
-        names = np.array([TEXT_MARK + label for label in self.labels], object)
-        ends = {TEXT_MARK + end: names[getattr(self, end)] for end in ("source", "target")}
-        table = frame({"time (s)": self.time} | ends)
-        in_rows = {self.labels[i] for i in np.union1d(self.source, self.target)}
-        if list(self.labels) != sorted(in_rows):
-            size = -(-self.n // len(self))  # Spread over the rows: a spreadsheet cuts a long cell.
-            parts = (self.labels[i : i + size] for i in range(0, self.n, size))
-            cells = [json.dumps(part, ensure_ascii=False) for part in parts]
-            table[_PEOPLE_2] = cells + ["[]"] * (len(self) - len(cells))
-        text = table.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-        # Without the BOM, Excel takes the text for its local encoding.
-        write_atomically(Path(os.path.expanduser(path)), text.encode("utf-8-sig"))
+        write_atomically(Path(os.path.expanduser(path)), saved_log.as_csv(self))
 
     def __repr__(self) -> str:
         lines = [
@@ -167,16 +145,6 @@ class ContactLog(checks.ReadOnlyArrays):
         if self.guessed:
             lines.append("guessed: " + ", ".join(f"{k}={v!r}" for k, v in self.guessed.items()))
         return "\n  ".join([*lines, *self.notes])
-
-
-def saved_people(column: Any) -> list[str]:
-    """Return the names that `ContactLog.save` has listed in a pandas column."""
-    if (heading := str(column.name).strip().lower()) != _PEOPLE_2:
-        raise ValueError(f"The column {heading!r:.60} is from a later tiespread: upgrade.")
-    try:
-        return [str(name) for cell in column.dropna().unique() for name in json.loads(cell or "[]")]
-    except (ValueError, TypeError):
-        raise ValueError(f"The column {heading!r} is damaged: delete it.") from None
 
 
 def span_of(log: ContactLog) -> float:

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 import tiespread as ts
-from log_texts import lines, read, rows
+from log_texts import lines, question, read, rows
 from tiespread.support import limits
 
 FLU = ts.Disease(lam=0.01, infectious="2 days")
+RUNS = {"runs": 200, "repeat": False, "seed": 1, "workers": 1}
 
 
 def test_a_ward_gives_the_same_log_and_outbreak_from_its_meetings_as_from_its_sensors():
@@ -19,17 +20,16 @@ def test_a_ward_gives_the_same_log_and_outbreak_from_its_meetings_as_from_its_se
     ]
     sensed = [(i, j, t) for i, j, start, end in meetings for t in range(start, end, 20)]
     sensor = ts.read_contacts(pd.DataFrame(sensed, columns=["i", "j", "t"]))
-    expected = ts.outbreaks(sensor, FLU, runs=200, seed=1, workers=1).size
+    expected = ts.outbreaks(sensor, FLU, **RUNS).size
     table = pd.DataFrame(meetings, columns=["i", "j", "start", "end"])
     table["duration"] = table.end - table.start
     for role in ("end", "duration"):
         log = read(table.to_csv(index=False), **{role: role}, every="20 s")
         assert (rows(log), log.labels) == (rows(sensor), sensor.labels)
-        assert np.array_equal(ts.outbreaks(log, FLU, runs=200, seed=1, workers=1).size, expected)
-        assert "not used, yet may hold a meeting" not in repr(log)
-    plain = ts.read_contacts(table)
-    assert len(plain) == 300 and "duration= or end=, and every=" in plain.notes[0]
-    assert 2 * ts.outbreaks(plain, FLU, runs=200, seed=1, workers=1).size.mean() < expected.mean()
+        assert np.array_equal(ts.outbreaks(log, FLU, **RUNS).size, expected)
+    plain = ts.read_contacts(table, ignore=["end", "duration"])
+    assert len(plain) == 300
+    assert 2 * ts.outbreaks(plain, FLU, **RUNS).size.mean() < expected.mean()
 
 
 @pytest.mark.parametrize(
@@ -55,16 +55,15 @@ NOON = "2024-03-01 12:00"
     [
         ("i,j,t,d / a,b,5,90", {"duration": "d"}),
         ("a b 1700000000 90", {"duration": 3}),
-        ("i,j,t (min),d / a,b,5,1.5", {"duration": "d"}),
-        ("i,j,t,d / a,b,5,1.5", {"duration": "d", "unit": "min"}),
+        ("i,j,t (days),d / a,b,5,1.5", {"duration": "d", "duration_unit": "min"}),
         ("i,j,t,seconds / a,b,5,90", {"duration": "seconds", "unit": "days"}),
         ("i,j,t,d / ,,s,min / a,b,5,1.5", {"duration": "d"}),
-        (f"i,j,t,d / a,b,{NOON},90", {"duration": "d"}),
+        (f"i,j,t,d / a,b,{NOON},90", {"duration": "d", "duration_unit": "s"}),
         (f"i,j,t,d / a,b,{NOON},1.5", {"duration": "d", "unit": "min"}),
         (f"i;j;t;minutes / a;b;{NOON};1,5", {"duration": "minutes"}),
         (f"i,j,t,d / a,b,{NOON},00:01:30", {"duration": "d"}),
         (f"i,j,t,d / a,b,{NOON},1 min 30 s", {"duration": "d"}),
-        ("i,j,t,d / a,b,0905,90", {"duration": "d", "time_format": "%H%M"}),
+        ("i,j,t,d / a,b,0905,90", {"duration": "d", "time_format": "%H%M", "unit": "s"}),
         ("i,j,start_min,end / a,b,5,6.5", {"end": "end"}),
         ("i,j,start,end / a,b,1700000000000,1700000090000", {"end": "end"}),
         (f"i,j,start,end / a,b,{NOON},{NOON[:-1]}1:30", {"end": "end", "timezone": "Europe/Rome"}),
@@ -81,13 +80,20 @@ NOON = "2024-03-01 12:00"
 def test_ways_to_write_a_meeting_of_ninety_seconds(text, options):
     log = read(lines(text), every="20 s", **options)
     assert (log.time - log.time[0]).tolist() == [0, 20, 40, 60, 80]
-    assert log.notes[-1] == "1 meeting(s) of 90 s on average make 5 contacts, one every 20 s"
 
 
-def test_an_assumed_unit_is_noted():
-    text = lines(f"i,j,t,d / a,b,{NOON},90")
-    assert "durations read in s; unit=" in read(text, duration="d", every=20).notes[0]
-    assert len(read(text, duration="d", every=20, unit="s").notes) == 1
+@pytest.mark.parametrize("text", [f"i,j,t,d / a,b,{NOON},60", "i,j,day,d / a,b,3,60"])
+def test_a_duration_needs_a_unit_of_its_own(text):
+    message, log = question(lines(text), duration="d", every="20 s")
+    assert "no unit. Pass duration_unit=" in message and "duration_unit='min'" in message
+    assert len(log) == 180
+
+
+def test_each_contact_of_a_meeting_has_its_weight():
+    text = lines("i,j,t,d,mask / a,b;c,100,30,0.2 / b,c,0,5,1")
+    log = read(text, duration="d", every=20, weight="mask", split=";")
+    assert log.time.tolist() == [0, 100, 100, 120, 120]
+    assert log.weight.tolist() == [1, 0.2, 0.2, 0.2, 0.2]
 
 
 def test_a_data_frame_with_lists_and_nobody():
@@ -105,9 +111,9 @@ def test_a_data_frame_with_lists_and_nobody():
         ("duration", "-1", "the duration '-1' is not a length from 0 up"),
         ("duration", "inf", "the duration 'inf'"),
         ("duration", "long", "the duration 'long'"),
-        ("duration", "", "the duration is missing"),
+        ("duration", "", "no duration is given"),
         ("end", "4", "the end '4' is not .* no earlier"),
-        ("end", "", "the end is missing"),
+        ("end", "", "no end is given"),
     ],
 )
 def test_a_bad_length_is_a_bad_row(role, value, cause):

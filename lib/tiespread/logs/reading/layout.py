@@ -1,179 +1,214 @@
-"""A file's layout, guessed from its first rows: the separator, the header and the columns."""
+"""From a text to a table: its separator, its header, and which lines are rows."""
 
+import io
 import re
 from collections import Counter
-from itertools import islice, product
+from itertools import islice
 
-from .columns import SAMPLE, Column, Row, locate, roles_named, time_tail
-from .text import SplitLine, Text, fields_of
-from .times import is_time, unit_named
+from .cells import DATE, is_time, unit_named
+from .columns import AFTER_DATE, Column, roles_named
+from .options import Options
+from .question import Doubt
+from .table import TOTAL, Table
+from .text import cells_of, decoded, fields_of, one_line_each
+
+Row = list[str]
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_HEAD = 200
-_NOT_SECONDS = re.compile(r"(?i)weight|amount|count|duration|rating|value|(minute|hour|day|year)s")
-_KONECT = re.compile(r"% ?(sym|asym|bip)\b|%%MatrixMarket")
-_DATED = re.compile(r"\d{9}|\d-\d\d-\d")
+_HEAD = 200  # The layout is found from this many rows.
+# The first line of a KONECT or Matrix Market file. Both formats have these columns.
+_BANNER = re.compile(r"\s*(?:% ?(sym|asym|bip)\b|(%%MatrixMarket)(?:.*\b(sym)metric)?)")
+_BANNER_HEADER = ["source", "target", "weight", "time"]
+_RULE = r"```|~~~|[-=+|: ]*(?:---|===)[-=+|: ]*$"
+_CELL_ERROR = r"#(?:N/A|(?:VALUE|REF|NUM|NULL|DIV/0)!|NAME\?)"  # A spreadsheet's failed cell.
 
 
-class Layout:
-    """Where the contacts stand in a text.
+def from_text(data: bytes, options: Options) -> Table:
+    text = decoded(data, options)
+    markers = map(re.escape, "#%" if options.comments is None else options.comments)
+    comment = rf"[ \t]*(?!{_CELL_ERROR})(?:{'|'.join([*markers, _RULE])})"
+    separator = options.separator or _separator(text, comment, options)
+    text = one_line_each(text, separator, comment)
+    lines, comments = _head(text, comment)
+    rows = {line: fields_of(lines[line], separator) for line in lines}
+    rows = {line: row for line, row in rows.items() if row}
+    banner = _BANNER.match(text[:1000].decode(errors="ignore"))
+    if banner and banner[2] and rows:
+        start, header = min(rows), None  # That line holds the matrix's size.
+    else:
+        start, header = _start(rows, comments, separator, options)
+    body = [row for line, row in rows.items() if line > start]
+    if not body:
+        raise ValueError(f"The log has no contacts: nothing but comments follows line {start}.")
+    units = body.pop(0) if header and len(body) > 1 and _are_units(body[0]) else []
+    width = max(_usual_width(body), len(header or []))
+    if banner and header is None and options.header is None and width in (3, 4):
+        header = _BANNER_HEADER[:width]
+    options.guess("separator", separator)
+    options.guess("header", header is not None)
 
-    Attributes:
-        start: The line of the header, or of the last title.
-        first: The line of the first row.
-        roles: The columns that are used, by their role.
-        places: Their positions: the source, the target, the time and any others.
-        units: The row under the header that gives the columns' units, if there is one.
-    """
-
-    def __init__(self, file: Text) -> None:
-        options = file.options
-        self.separator = separator = options.separator or _separator(file)
-        options.guess("separator", separator)
-        records = file.records(file.open(), options.skip_lines + 1, separator)
-        sample = list(islice((record for record in records if _filled(record[1])), SAMPLE))
-        start, header = _start(file, sample, separator)
-        options.guess("header", header is not None)
-        body = [record for record in sample if record[0] > start]
-        rows = [row for _, row, text in body if not file.is_comment(text)]
-        rows = rows or [row for _, row, _ in body if _is_contact(row)]
-        if not rows:
-            raise ValueError(f"The log has no contacts: nothing follows line {start}.")
-        if header is not None and len(header) < _usual_width(rows):
-            header = _widened(header, rows, separator)
-        self.start, self.header = start, header
-        self.width = _usual_width(rows) if header is None else len(header)
-        self.first = next(line for line, row, _ in body if row is rows[0])
-        where = f"Line {start if header else self.first}"
-        columns = [Column(place, header, rows) for place in range(self.width)]
-        self.roles = locate(options, columns, where, spaced=separator == " ")
-        self.places = [column.place for role in self.roles.values() for column in role]
-        for line, row, text in sample if header is not None else []:
-            if line < start and self.fits(row) and not file.is_comment(text):
-                raise ValueError(
-                    f"Line {line} looks like a contact, yet stands above the header on line "
-                    f"{start}. Move the header up, or pass skip_lines={start - 1}."
-                )
-        self.units = rows[0] if header and self._is_units(rows[0]) else None
-        if _KONECT.match(banner := sample[0][2]):
-            self._heed(banner, options.notes)
-
-    def fits(self, row: Row) -> bool:
-        """Whether the row has two names and a time in their places."""
-        source, target, time = ("".join(row[i : i + 1]).strip() for i in self.places[:3])
-        return bool(source and target) and is_time(time)
-
-    def _is_units(self, row: Row) -> bool:
-        if len(row) != self.width or re.search(r"\d", "".join(row)):
-            return False
-        time = " ".join(column.cells[0] for column in self.roles["time"])
-        named = unit_named(f"time {time}") or re.search(r"yy|hh|utc|^[\[(]", time, re.IGNORECASE)
-        return bool(named) or not re.search(r"\w", row[self.places[0]] + row[self.places[1]] + time)
-
-    def _heed(self, banner: str, notes: list[str]) -> None:
-        """The first line of a KONECT or Matrix Market file says what its rows mean."""
-        if "bip" in banner[:6] and self.roles["source"][0].overlap(*self.roles["target"]):
-            raise ValueError(
-                "Under '% bip' the two columns number different things, such as people and places. "
-                "Rename one in a DataFrame, or pass skip_lines=1 if both are the same people."
-            )
-        if re.search(r"\bsym", banner):
-            notes.append("the first line says that rows have no direction: fit with directed=False")
-        if self.width == 3 and not self.roles["time"][0].mostly(_DATED.search):
-            notes.append("the time may be a weight: in this format, the third column is one")
+    text, marked = _only_rows(text, separator, comment, body, options)
+    cells = cells_of(text, separator, width + 1)
+    if header and start in cells.index and start in rows and not banner:
+        # The head has long lines cut short. Joined files repeat their header.
+        whole = list(cells.loc[start])
+        header = whole[: len(header)] if len(lines[start]) < 100_000 else whole[:width]
+        again = (cells[cells[0] == whole[0]] == whole).all(axis=1)
+        cells = cells.drop(again.index[again])
+    cells = cells.loc[start + 1 :].iloc[1 if units else 0 :]
+    # Between spaces no field is empty, so a missing one shifts the rest.
+    misshapen = cells[width] != ""
+    if separator == " ":
+        misshapen |= cells[width - 1] == ""
+    if misshapen.any():
+        cells.loc[misshapen] = ""
+    names = _aligned(header, body[0], separator) if header else []
+    columns = [
+        Column(place, "".join(names[place : place + 1]), cells[place], units[place : place + 1])
+        for place in range(width)
+    ]
+    legends = [_words_in(comments[line], width) for line in comments if line < cells.index[0]]
+    return Table(
+        columns=columns,
+        place=f"Line {max(start, 1) if header else cells.index[0]}",
+        legend=next((words for words in reversed(legends) if words), []),
+        kind=(banner[1] or banner[3]) if banner else None,
+        misshapen=set(cells.index[misshapen]),
+        marked=marked,
+    )
 
 
-def _separator(file: Text) -> str:
-    """Return the separator that shows a header, or else the first that splits many rows."""
-    texts = (text.lstrip("\ufeff") for text in file.open() if text.strip())
-    head = list(islice(texts, SAMPLE))
-    head = ([text for text in head if not file.is_comment(text)] or head)[:_HEAD]
-    if not head:
-        raise ValueError("The log has no contacts: the file is empty.")
-    scores = {}
+def _head(text: bytes, comment: str) -> tuple[dict[int, str], dict[int, str]]:
+    """Return the first lines that are no comments, and the comments among them, by number."""
+    lines: dict[int, str] = {}
+    comments: dict[int, str] = {}
+    numbered = ((line, raw) for line, raw in enumerate(io.BytesIO(text), 1) if raw.strip())
+    for line, raw in islice(numbered, 20_000):
+        content = raw.decode().rstrip("\n")
+        (comments if re.match(comment, content) else lines)[line] = content
+        if len(lines) == _HEAD:
+            break
+    return lines, comments
+
+
+def _separator(text: bytes, comment: str, options: Options) -> str:
+    """Return the first separator that splits many lines into a header or a contact."""
+    lines = list(_head(text, comment)[0].values())
+    if not lines:
+        raise ValueError("The log has no contacts: it is empty, or all comments=, or read already.")
+    counts = {}
     for separator in _SEPARATORS:
-        lines = [text.replace("\t", " ") if separator == " " else text for text in head]
-        rows = [fields_of(text[:10_000], separator) for text in lines]
-        scores[separator] = sum(map(_is_contact, rows))
-        scores[separator] += any(len(roles_named(file.options, row)) >= 2 for row in rows)
-    if not any(scores.values()):
-        return max(_SEPARATORS, key=lambda mark: (mark != " ", head[-1].count(mark)))
-    return next(mark for mark in _SEPARATORS if 2 * scores[mark] >= max(scores.values()))
+        rows = [fields_of(line[:10_000], separator) for line in lines]
+        has_header = any(len(roles_named(row[:100], options)) >= 2 for row in rows[:10])
+        counts[separator] = sum(map(_is_contact, rows)) + has_header
+    if not any(counts.values()):
+        return max(_SEPARATORS, key=lambda mark: (mark != " ", lines[-1].count(mark)))
+    return next(mark for mark in _SEPARATORS if 2 * counts[mark] >= max(counts.values()))
 
 
-def _start(file: Text, sample: list[SplitLine], separator: str) -> tuple[int, Row | None]:
+def _start(
+    rows: dict[int, Row], comments: dict[int, str], separator: str, options: Options
+) -> tuple[int, Row | None]:
     """Return the last line before the contacts, and the header if there is one."""
-    options = file.options
-    plain = [record for record in sample if not file.is_comment(record[2])][:_HEAD]
-    contacts = [record for record in plain if _is_contact(record[1])]
-    if sample and sample[0][2].startswith("%%MatrixMarket") and contacts:
-        return contacts[0][0], None  # That line holds the matrix's size.
-    if options.header is False or not plain:
-        return options.skip_lines, None
-    if options.header and options.skip_lines:
-        return plain[0][:2]
-    width = _usual_width([row for _, row, _ in contacts or sample])
-    for count, (line, row, _) in product((3, 2), plain):
-        fitting = count == 3 or (not _is_contact(row) and (len(row) == width or not contacts))
-        if fitting and len(roles_named(options, row)) == count:
+    if options.header is False or not rows:
+        return 0, None
+    contacts = [line for line, row in rows.items() if _is_contact(row)]
+    if options.header and (options.skip_lines or not contacts):
+        return min(rows), rows[min(rows)]
+    width = _usual_width(list(rows.values()))
+    for line, row in rows.items():
+        named = roles_named(row, options)
+        if len(named) == 3:
+            _check_none_above(line, rows, named)
             return line, row
-    first, dated = (contacts or plain)[0][0], bool(_DATED.search(plain[-1][2]))
-    for line, _, text in reversed([record for record in sample if record[0] < first]):
-        if file.is_comment(text) and (names := _header_in(file, text, width, dated)):
-            return line, names
-    above = [record for record in plain if record[0] < first]
-    if above and ((_filled(above[-1][1]) >= 3 and len(above[-1][1]) == width) or options.header):
-        return above[-1][:2]
+    first = min(contacts or rows)
+    for line in sorted((line for line in comments if line < first), reverse=True):
+        words = _words_in(comments[line], width)
+        named = roles_named(words, options)
+        # In prose, words stand between "from" and "to".
+        if len(named) == 3 or abs(named.get("source", -9) - named.get("target", 99)) == 1:
+            return line, words
+    above = [line for line in rows if line < first]
+    if above and (options.header or _filled(rows[above[-1]]) >= max(3, width - 1)):
+        names = rows[above[-1]]
+        if options.header or separator != " " or len(names) == width:
+            return above[-1], names
     if options.header or not contacts:
-        return plain[0][:2]
-    wordy = [not all(map(is_time, row)) for _, row, _ in contacts]
+        return first, rows[first]
+    wordy = [not all(map(is_time, rows[line])) for line in contacts]
     if separator == " " and len(contacts) > 2 and wordy[0] and not any(wordy[1:]):
-        raise ValueError(
+        raise Doubt(
             f"Line {first} may be a title or a contact: it alone has words for names. "
-            f"Pass skip_lines={first} to leave it out, or header=False to keep it."
+            f"Pass skip_lines={first} to leave it out, or header=False to keep it.",
+            skip_lines=first,
         )
     # Above bare rows, only a phrase counts as a title. Anything else is a bad row.
-    phrases = [(line, row) for line, row, _ in above if separator == " " or _filled(row) == 1]
-    titles = [line for line, row in phrases if not is_time(row[0])]
-    return max(titles, default=options.skip_lines), None
+    phrases = [line for line in above if separator == " " or _filled(rows[line]) == 1]
+    return max((line for line in phrases if not is_time(rows[line][0])), default=0), None
 
 
-def _header_in(file: Text, comment: str, width: int, dated: bool) -> Row | None:
-    """Return the names in a comment such as "# Columns: i, j, t", if it surely is the header."""
-    options, words = file.options, comment.strip().lstrip(file.markers).rpartition(": ")[2]
-    words = words.replace('"', "").strip()
-    for names in (re.split(r"\s*[,;|\t]\s*", words), re.findall(r"\S+(?: [\[(]\w+.)?", words)):
-        roles = roles_named(options, names)
-        others = [name for name in names if _NOT_SECONDS.fullmatch(name) and not dated]
-        if len(names) == width and (len(roles) >= 2 or others):
-            missing = {"source", "target", "time"} - roles
-            prose = re.search(r"from \S.* to\b", words)  # As in "calls from May to June".
-            given = all(map(options.given, missing)) and not prose
-            if not missing or given or (missing == {"time"} and len(others) == width - 2):
-                return names
-            options.notes.append(f"the comment {words!r:.60} is not taken for the columns' names")
-            break
-    return None
+def _check_none_above(start: int, rows: dict[int, Row], places: dict[str, int]) -> None:
+    for line, row in rows.items():
+        if line < start and len(row) > max(places.values()) and is_time(row[places["time"]]):
+            raise Doubt(
+                f"Line {line} looks like a contact, yet stands above the header on line {start}. "
+                f"Move the header up, or pass skip_lines={start - 1}.",
+                skip_lines=start - 1,
+            )
+
+
+def _only_rows(
+    text: bytes, separator: str, comment: str, body: list[Row], options: Options
+) -> tuple[bytes, set[str]]:
+    """Empty the lines of comments and totals. Also return the names that start like a comment."""
+    contacts = list(filter(_is_contact, body)) or body
+    fewest = min(_filled(row) for row in contacts if row is contacts[0] or not TOTAL.match(row[0]))
+    marked = set()
+
+    def kept(match: re.Match[bytes]) -> bytes:
+        row = fields_of(match[0].decode().lstrip("\n"), separator)
+        is_row = _is_contact(row) and _filled(row) >= fewest
+        if match["comment"] is None:
+            is_row &= not is_time(contacts[0][0]) or is_time(row[0])
+        elif is_row := is_row and options.comments is None and len(row) == len(contacts[0]):
+            is_row = bool(re.match(r"[#%][^\s#%]", row[0])) and not is_time(contacts[0][0])
+            marked.update(row[:1] if is_row else [])
+        return match[0] if is_row else b"\n"
+
+    odd_line = rf"(?m)\n(?:(?P<comment>{comment})|{TOTAL.pattern}).*"
+    return re.sub(odd_line.encode(), kept, b"\n" + text)[1:], marked
+
+
+def _words_in(comment: str, width: int) -> Row:
+    """Return the words of a comment such as "# Columns: i, j, t", if it has one a column."""
+    words = re.sub(r'^\W+|"', "", comment.rpartition(": ")[2]).strip()
+    ways = re.split(r"\s*[,;|\t]\s*", words), re.findall(r"\S+(?: [\[(]\w+.)?", words)
+    return next((way for way in ways if len(way) == width), [])
+
+
+def _are_units(row: Row) -> bool:
+    text = " ".join(row)
+    unit = unit_named(f"in {text}") or re.search(r"(?i)\b(yy|hh|utc)|[\[(]|^\W*$", text)
+    return bool(unit) and not re.search(r"\d", text)
+
+
+def _aligned(header: Row, row: Row, separator: str) -> Row:
+    """Give no name to a date's clock between spaces, nor to the numbers that R gives its rows."""
+    names = list(header)
+    for place, cell in enumerate(row):
+        dated = separator == " " and any(map(DATE.match, row[:place]))
+        if dated and len(names) < len(row) and AFTER_DATE.fullmatch(cell):
+            names.insert(place, "")
+    return ["", *names] if len(names) + 1 == len(row) and row[0] == "1" else names
 
 
 def _filled(row: Row) -> int:
-    return sum(bool(text.strip()) for text in row)
+    return sum(map(bool, row))
 
 
 def _is_contact(row: Row) -> bool:
     return _filled(row) >= 3 and any(map(is_time, row))
 
 
-def _usual_width(rows: list[list[str]]) -> int:
-    rows = [row for row in rows[:_HEAD] if _is_contact(row)] or rows
-    return Counter(map(len, rows)).most_common(1)[0][0]
-
-
-def _widened(header: Row, rows: list[list[str]], separator: str) -> Row:
-    """Where spaces separate the fields, a date's clock is a field with no name in the header."""
-    names, columns = list(header), [Column(i, None, rows) for i in range(_usual_width(rows))]
-    for place in range(len(columns) if separator == " " else 0):
-        names[place + 1 : place + 1] = [""] * len(time_tail(columns, columns[place]))
-    # R's write.table numbers the rows, in a first column that has no name either.
-    numbered = len(names) + 1 == len(columns) and columns[0].counts_rows()
-    return ["", *names] if numbered else names
+def _usual_width(rows: list[Row]) -> int:
+    return Counter(map(len, list(filter(_is_contact, rows)) or rows)).most_common(1)[0][0]

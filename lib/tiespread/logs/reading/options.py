@@ -1,56 +1,92 @@
-"""The user's word on a log, and what the reader has decided and noticed so far."""
+"""The arguments of `read_contacts`, and their checks."""
 
 import zoneinfo
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from dataclasses import dataclass, field, fields
 from numbers import Integral
-from types import SimpleNamespace
 from typing import Any
 
-from ...support import checks, limits
-from ...support.durations import seconds
+from ...support import checks
+from ...support.durations import Duration, seconds
+
+Name = str | int  # Of a person or a column. A column may also go by its position.
+Names = Name | Collection[Name]
 
 
-class Options(SimpleNamespace):
-    """The arguments of `read_contacts`, by name, and what is learned on the way.
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The arguments by name. ``guessed`` collects what the file shows for those left at None."""
 
-    Attributes:
-        guessed: What the reader decided itself, by the name of the argument.
-        notes: What it left out, or found odd.
-        where: Once the rows are read, names the place of one for an error, such as "Line 7".
-    """
+    source: Name | None
+    target: Name | None
+    time: Names | None
+    weight: Name | None
+    ignore: Names | None
+    duration: Name | None
+    duration_unit: Duration | None
+    end: Names | None
+    every: Duration | None
+    nobody: Names | None
+    split: str | None
+    merge_alike: bool | None
+    unit: Duration | None
+    decimal: str | None
+    day_first: bool | None
+    time_format: str | None
+    timezone: str | None
+    outliers: str | None
+    separator: str | None
+    header: bool | None
+    comments: str | None
+    encoding: str | None
+    skip_lines: int = 0
+    bad_rows: str = "error"
+    guessed: dict[str, object] = field(default_factory=dict)
 
-    skip_lines: int
-
-    def check(self) -> None:
+    def __post_init__(self) -> None:
         checks.choice("bad_rows", self.bad_rows, ["error", "skip"])
-        self.skip_lines = checks.integer("skip_lines", self.skip_lines, 0, limits.MAX_ROWS)
-        for name, (passes, allowed) in _ALLOWED.items():
-            with suppress(LookupError, ValueError, TypeError, OSError):
-                if getattr(self, name) is None or passes(getattr(self, name)):
-                    continue
-            checks.refuse(name, getattr(self, name), allowed)
-        if (self.duration is not None) + (self.end is not None) != (self.every is not None):
+        for name, (test, allowed) in _ALLOWED.items():
+            value = getattr(self, name)
+            if value is not None and not _passes(test, value):
+                checks.refuse(name, value, allowed)
+        lengths = [column for column in (self.duration, self.end) if column is not None]
+        if len(lengths) != (0 if self.every is None else 1):
             raise ValueError("Pass either duration= or end=, together with every= such as '20 s'.")
-        if self.time_format is not None:
-            self.forbid("beside time_format", "unit", "decimal", "day_first")
+        if self.duration is None:
+            self.forbid("without duration=", "duration_unit")
+
+    def passed(self) -> dict[str, Any]:
+        """Return the arguments that differ from their defaults."""
+        defaults = {"skip_lines": 0, "bad_rows": "error"}
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        del values["guessed"]
+        return {
+            name: value
+            for name, value in values.items()
+            if value is not None and (name not in defaults or value != defaults[name])
+        }
+
+    def given(self, name: str) -> list[Name]:
+        """Return an argument that may hold several values as a list."""
+        value = getattr(self, name)
+        return [] if value is None else _listed(value)
 
     def guess(self, name: str, value: object) -> None:
         if getattr(self, name) is None:
             self.guessed[name] = value
 
-    def replace(self, **changes: object) -> "Options":
-        return Options(**vars(self) | changes)
-
     def forbid(self, when: str, *names: str) -> None:
-        for name in names:
-            needed = self.duration is not None and name in ("unit", "decimal")
-            if not needed and getattr(self, name) != (0 if name == "skip_lines" else None):
-                checks.refuse(name, getattr(self, name), f"left out {when}")
+        """Refuse the arguments that could have no effect."""
+        for name, value in self.passed().items():
+            if name in names:
+                checks.refuse(name, value, f"left out {when}")
 
-    def given(self, name: str) -> list[str | int]:
-        """Return an argument that may hold several values as a list."""
-        return [] if getattr(self, name) is None else _listed(getattr(self, name))
+
+def _passes(test: Callable[[Any], object], value: object) -> bool:
+    try:
+        return bool(test(value))
+    except (LookupError, ValueError, TypeError, OSError):
+        return False
 
 
 def _listed(value: Any) -> list[Any]:
@@ -61,24 +97,36 @@ def _is_name(value: object) -> bool:
     return isinstance(value, str | Integral) and not isinstance(value, bool)
 
 
+def _are_names(value: object) -> bool:
+    return all(map(_is_name, _listed(value)))
+
+
 _COLUMN = "a column's name, or its position from 0"
-_ONE_COLUMN = _COLUMN + " (if names come in several columns, join those first, in a DataFrame)"
+_END = (_is_name, _COLUMN + " (if names come in several columns, join those first, in a DataFrame)")
+_TIME = (lambda value: _listed(value) and _are_names(value), _COLUMN)
+_LENGTH = (lambda value: seconds("", value) > 0, "a length of time, such as 'ms', 'days' or '20 s'")
+_FLAG = (lambda value: isinstance(value, bool), "True or False")
 _ALLOWED: dict[str, tuple[Callable[[Any], object], str]] = {
-    "source": (_is_name, _ONE_COLUMN),
-    "target": (_is_name, _ONE_COLUMN),
-    "time": (lambda v: _listed(v) and all(map(_is_name, _listed(v))), _COLUMN),
-    "end": (lambda v: _listed(v) and all(map(_is_name, _listed(v))), _COLUMN),
+    "source": _END,
+    "target": _END,
+    "time": _TIME,
+    "weight": (_is_name, _COLUMN),
+    "ignore": (_are_names, _COLUMN + ", or a list of such"),
     "duration": (_is_name, _COLUMN),
-    "every": (lambda v: seconds("every", v) > 0, "a length of time above 0, such as '20 s'"),
-    "nobody": (lambda v: all(map(_is_name, _listed(v))), "a name or a list of names"),
-    "split": (lambda v: isinstance(v, str), "the characters between recipients, such as ',;'"),
-    "unit": (lambda v: seconds("unit", v) > 0, "a length of time, such as 'ms', 'days' or '20 s'"),
-    "decimal": (lambda v: v in (".", ","), "'.' or ','"),
-    "day_first": (lambda v: v in (True, False), "True or False"),
-    "time_format": (lambda v: isinstance(v, str) and "%" in v, "like '%d/%m/%Y %H:%M'"),
+    "duration_unit": _LENGTH,
+    "end": _TIME,
+    "every": _LENGTH,
+    "nobody": (_are_names, "a name or a list of names"),
+    "split": (lambda value: isinstance(value, str), "the characters between recipients, like ',;'"),
+    "merge_alike": _FLAG,
+    "unit": _LENGTH,
+    "decimal": (lambda value: value in (".", ","), "'.' or ','"),
+    "day_first": (lambda value: value in (True, False), "True or False"),
+    "time_format": (lambda value: isinstance(value, str) and "%" in value, "like '%d/%m/%Y %H:%M'"),
     "timezone": (zoneinfo.ZoneInfo, "a zone such as 'UTC' or 'Europe/Rome'"),
-    "separator": (lambda v: len(v) == 1 and v not in '"\r\n', "one character; ' ' is any space"),
-    "header": (lambda v: isinstance(v, bool), "True or False"),
-    "comments": (lambda v: isinstance(v, str), "the characters that start a comment line"),
-    "encoding": ("a".encode, "the name of a text encoding, such as 'cp1251'"),
+    "outliers": (lambda value: value in ("skip", "keep"), "'skip' or 'keep'"),
+    "separator": (lambda value: len(value) == 1 and value not in '"\r\n', "one character"),
+    "header": _FLAG,
+    "comments": (lambda value: isinstance(value, str), "the characters that start a comment line"),
+    "encoding": ("a".encode, "the name of a text encoding, such as 'cp1252'"),
 }

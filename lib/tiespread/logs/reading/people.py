@@ -1,84 +1,113 @@
 """From the cells at the ends of each row to people. A cell may hold none, one or several."""
 
 import re
-import reprlib
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...support.checks import Floats, Ints
-from ...support.durations import WEEK, in_words
+from ...support.checks import Ints
+from .cells import LIST_MARK, Cells, as_texts
 from .options import Options
-from .times import LIST_MARK
+from .question import Doubt
+from .text import LINE_BREAK
 
-_NOBODY = re.compile(r"-(\d|9+)(\.0)?|#?n/?a|<na>|nan|null|none|unknown|anonymous|\\n|[-?.]", re.I)
+_NOBODY = re.compile(
+    r"-(\d|9+)(\.0)?|#?n/?a|<na>|nan|null|none|unknown|anonymous|\\n|[-?.]|total", re.IGNORECASE
+)
 _PLAIN_NUMBER = re.compile(r"\d+(\.\d*)?(e[+-]\d\d)?")
 
 
-def people_of(
-    rows: Ints, ends: Ints, cells: list[str], saved: list[str], options: Options
-) -> tuple[Ints, Ints, list[str]]:
-    """Return the row of each contact, its two people as indices, and their names.
+class People(NamedTuple):
+    """For each contact, the row that it came from and its two people, as indices into labels."""
 
-    The given ``ends`` are indices into ``cells``. ``saved`` are the people that a saved log lists.
-    """
-    notes, before = options.notes, rows.size
+    rows: Ints
+    ends: Ints
+    labels: list[str]
+    without_person: int  # The number of contacts that were left out, having nobody at one end.
+
+
+def coded(source: Cells, target: Cells) -> tuple[Ints, list[str]]:
+    """Return the two ends of each row as indices into their distinct cells, and those cells."""
+    codes, cells = pd.factorize(np.concatenate([as_texts(source), as_texts(target)]))
+    return codes.reshape(2, -1), [cell.replace(LINE_BREAK, "\n") for cell in cells]
+
+
+def people_of(ends: Ints, cells: list[str], everyone: list[str], options: Options) -> People:
+    """``ends`` are indices into ``cells``. ``everyone`` are the people that a saved log lists."""
+    rows = np.arange(ends.shape[1])
     index: dict[str, int] = {}
     for side, marks in enumerate(("", options.split or "")):
         pairs = [
             (cell, index.setdefault(name, len(index)))
-            for cell in np.flatnonzero(np.bincount(ends[side])).tolist()
-            for name in _names(cells[cell], LIST_MARK + marks)
+            for cell in _present(ends[side])
+            for name in _names_in(cells[cell], LIST_MARK + marks)
         ]
         members = sparse.csr_array((np.ones(len(pairs), bool), tuple(np.transpose(pairs))))
         copied, people = members[ends[side]].nonzero()
-        rows, ends = rows[copied], ends[:, copied]
+        rows = rows[copied]
+        ends = ends[:, copied]
         ends[side] = people
-    if rows.size > before:
-        notes.append(f"lists of names make {rows.size:,} rows of {before:,}")
-    nobody = [index.get(str(name), -1) for name in options.given("nobody")]
-    if (void := np.isin(ends, nobody).any(axis=0)).all():
+    nobody = {str(name) for name in options.given("nobody")}
+    void = np.isin(ends, [index[name] for name in nobody & index.keys()]).any(axis=0)
+    if void.all():
         raise ValueError(f"nobody={options.nobody!r} leaves no contacts.")
     if void.any():
-        notes.append(f"{void.sum():,} row(s) with nobody at one end left out")
-        rows, ends = rows[~void], ends[:, ~void]
-    names = np.array(list(index), object)
-    sources, targets = (set(names[np.flatnonzero(np.bincount(end))]) for end in ends)
-    gone = {*cells, *map(str, options.given("nobody"))} - sources - targets if saved else set()
+        rows = rows[~void]
+        ends = ends[:, ~void]
+    names = list(index)
+    present = [names[person] for person in _present(ends.ravel())]
+    spelling = {name: name for name in [*everyone, *present] if name not in nobody}
+    if options.merge_alike:
+        spelling |= {name: group[0] for group in _alike(spelling) for name in group}
     # Sorted labels do not depend on the order of the rows.
-    labels = [name for name in dict.fromkeys(saved + sorted(sources | targets)) if name not in gone]
-    place = {label: i for i, label in enumerate(labels)}
-    notes += _doubts(labels, sources, targets, options)
-    return rows, np.array([place.get(name, -1) for name in index])[ends], labels
+    ordered = [spelling[name] for name in everyone if name in spelling] + sorted(spelling.values())
+    place = {label: i for i, label in enumerate(dict.fromkeys(ordered))}
+    label_of = np.array([place[spelling[name]] if name in spelling else -1 for name in names])
+    return People(rows, label_of[ends], list(place), int(void.sum()))
 
 
-def odd_rows(time: Floats, ends: Ints, labels: list[str], options: Options) -> list[str]:
-    """Return notes on what suggests a wrong column, a missing direction or a wrong time."""
-    doubts, some = [], slice(None, None, 1 + time.size // 20_000)
-    for role, end in zip(("source", "target"), ends, strict=True):
-        if role in options.guessed and time.size > 3 and not np.ptp(end):
-            doubt = f"every row has the {role} {labels[end[0]]!r:.60}, so the column may be wrong"
-            if isinstance(options.guessed[role], int):
-                raise ValueError(f"There is no header, and {doubt}. Pass source= and target=.")
-            doubts.append(f"{doubt}: pass {role}= to choose it")
-    bare = isinstance(options.guessed.get("time"), int) and time.size >= 10 and time.max() < 1e8
-    if bare and np.any(np.diff(time) < 0) and pd.Index(ends[0] * len(labels) + ends[1]).is_unique:
-        doubts.append("no pair recurs, so the time may be a weight: pass time= to choose it")
-    keys = np.array([label.zfill(20) if label.isdigit() else label for label in labels], object)
-    if time.size >= 10 and len(labels) >= 5 and np.less_equal(*keys[ends[:, some]]).all():
-        doubts.append("the source is always the smaller name, so the fit may need directed=False")
-    early, late = np.quantile(time[some], [0.2, 0.8], method="nearest")
-    for side, gaps in (("before", early - time), ("after", time - late)):
-        if time.size >= 5 and (strays := np.sum(gaps > max(20 * (late - early), 4 * WEEK))):
-            doubts.append(f"{strays:,} time(s) lie up to {in_words(gaps.max())} {side} the rest")
-    return doubts
+def check_names(people: People, options: Options) -> None:
+    """Ask about names that may be no person, several, or the same one."""
+    sources, targets = ({people.labels[i] for i in _present(end)} for end in people.ends)
+    marks = set(",;|") - set("".join(sources))
+
+    def is_list(name: str) -> bool:
+        parts = re.split(r"[,;|\s]+", name)
+        all_known = len(parts) > 1 and all(part in sources or part in targets for part in parts)
+        return all_known or name.count("@") > 1 or bool(marks & set(name))
+
+    if options.split is None and (lists := sorted(filter(is_list, targets - sources))):
+        raise Doubt(
+            f"{len(lists):,} target(s) such as {lists[0]!r:.60} may be lists of people. Pass "
+            "split= with the characters between them, or split='' if each is one name.",
+            split="".join(mark for mark in ",;|" if mark in "".join(lists)) or " ",
+        )
+    all_are_people = options.nobody is not None and not options.given("nobody")
+    if not all_are_people and (codes := list(filter(_NOBODY.fullmatch, people.labels))):
+        raise Doubt(
+            f"The names {codes!r:.200} may stand for nobody. Pass nobody= with them to leave out "
+            "their rows, or nobody=[] if all are people.",
+            nobody=[*options.given("nobody"), *codes],
+        )
+    if options.merge_alike is None and (groups := _alike(people.labels)):
+        raise Doubt(
+            f"{len(groups):,} name(s) may have several spellings, such as {groups[0]!r:.120}. Pass "
+            "merge_alike=True if each is one person, or merge_alike=False to keep them apart.",
+            merge_alike=True,
+        )
 
 
-def _names(cell: str, marks: str) -> list[str]:
+def _present(indices: Ints) -> list[int]:
+    return list(np.flatnonzero(np.bincount(indices)).tolist())
+
+
+def _names_in(cell: str, marks: str) -> list[str]:
     bracketed = marks != LIST_MARK and cell.startswith("[") and cell.endswith("]")
     if not bracketed and not any(mark in cell for mark in marks):
         return [cell]
@@ -87,27 +116,10 @@ def _names(cell: str, marks: str) -> list[str]:
     return [name for name in names if name] or [cell]
 
 
-def _doubts(labels: list[str], sources: set[str], targets: set[str], options: Options) -> list[str]:
-    def key(label: str) -> str | Decimal:
-        text = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
-        return Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else text
-
-    def is_list(name: str) -> bool:
-        parts = re.split(r"[,;|\s]+", name)
-        known = sum(part in sources or part in targets for part in parts)
-        return known == len(parts) > 1 or name.count("@") > 1 or bool(marks & set(name))
-
-    doubts, groups, marks = [], defaultdict(list), set(",;|") - set("".join(sources))
-    for label in labels:
-        groups[key(label)].append(label)
-    if alike := [label for group in groups.values() if group[1:] for label in group]:
-        doubts.append(f"{len(alike):,} names look alike but are kept apart: {reprlib.repr(alike)}")
-    codes = list(filter(_NOBODY.fullmatch, labels))
-    if codes and (options.nobody is None or options.given("nobody")):
-        doubts.append(f"{codes} may stand for nobody, yet count as people: nobody= drops them")
-    if options.split is None and (lists := sorted(filter(is_list, targets - sources))):
-        doubts.append(
-            f"{len(lists):,} target(s) such as {lists[0][:60]!r} may be lists, yet each counts as "
-            "one person: split= takes the characters between recipients, such as ',;'"
-        )
-    return doubts
+def _alike(names: Iterable[str]) -> list[list[str]]:
+    """Return the groups that differ only in case, spacing or a number's form, shortest first."""
+    groups = defaultdict(list)
+    for name in names:
+        text = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        groups[Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else text].append(name)
+    return [sorted(sorted(group), key=len) for group in groups.values() if len(group) > 1]
