@@ -135,11 +135,12 @@ def loop_of(network: Network) -> Loop:
 def _first_state(loop: Loop, ill: Bools) -> State:
     """The state only borrows `loop` and `ill`, so they should be arguments that Python holds."""
     start, partners, met = loop.ties
+    no_rows = new_rows(start[:1], met[:0])
     return State(
         n=loop.activities.size,
         activities=borrowed(loop.activities),
         partners=new_rows(start, partners),
-        met=new_rows(start if loop.counts_meetings else start[:1], met),  # Or no rows at all.
+        met=new_rows(start, met) if loop.counts_meetings else no_rows,
         ill=borrowed(ill),
         beta=borrowed(loop.beta),
         c=borrowed(loop.c),

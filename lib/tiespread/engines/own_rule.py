@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numba
 from numba import types
+from numba.core.errors import TypingError
 from numba.extending import is_jitted
 from numpy.random import Generator
 
@@ -47,6 +48,10 @@ _ADVICE = {
     r"setitem\((readonly|numba.RowsType)|read-only|lowering \w*Town|no attribute 'args'": (
         "A rule can only read the town, and arrays from outside. Work on a .copy()"
     ),
+    r"function stranger": "Write ts.stranger(town, i, rng), where i is a whole number",
+    r"(getitem|len|parameters )\(numba.RowsType": (
+        "Read town.partners and town.met by person, as in town.partners[j], with a whole number j"
+    ),
     r"'choice' of type NumPyRandom|Generator.*_integers": (
         "To pick from an array x, write x[rng.integers(0, x.size)]"
     ),
@@ -57,8 +62,14 @@ _ADVICE = {
 _HEADINGS = ("Failed in nopython", "- Resolution failure")
 
 
-def checked_rule(rule: Rule, adaptive: bool) -> Any:
-    """Return a compiled rule of the loop's own type, which checks every answer of the user's."""
+class CheckedRule(NamedTuple):
+    """A compiled rule of the loop's own type, which checks every answer of the user's."""
+
+    function: Any
+    reads_met: bool  # If not, the loop need not count meetings, and takes half the time.
+
+
+def checked_rule(rule: Rule, adaptive: bool) -> CheckedRule:
     if not (inspect.isfunction(rule) or is_jitted(rule)):
         checks.refuse("rule", rule, "a plain function of (town, i, rng)")
     try:
@@ -69,7 +80,8 @@ def checked_rule(rule: Rule, adaptive: bool) -> Any:
 
     try:
         choose = compiled(rule)
-        answer = _type_of_answer(choose, adaptive)
+        reads_met = _reads_met(choose, adaptive)
+        answer = _type_of_answer(choose, adaptive, reads_met)
     except UnfitError as error:
         raise ValueError(f"the rule {rule.__name__} cannot be used: {error}") from None
     except Exception as error:  # Numba's errors have no common base.
@@ -79,12 +91,24 @@ def checked_rule(rule: Rule, adaptive: bool) -> Any:
             f"the rule {rule.__name__} must return a person's index, or -1 for no contact, on "
             f"every path; it can return {_in_words(answer)}"
         )
-    return _checking(choose, adaptive)
+    return CheckedRule(_checking(choose, adaptive, reads_met), reads_met)
 
 
-def _type_of_answer(choose: Any, adaptive: bool) -> Any:
+@cache
+def _reads_met(choose: Any, adaptive: bool) -> bool:
+    """A rule reads `town.met` if it does not compile with None in its place."""
+    try:
+        _type_of_answer(choose, adaptive, with_met=False)
+    except TypingError:
+        return True
+    return False
+
+
+def _type_of_answer(choose: Any, adaptive: bool, with_met: bool) -> Any:
+    """Compile the user's function, and return the type of what it returns."""
     view = AdaptiveTown if adaptive else Town
-    fields = [getattr(FIELD_TYPES, name) for name in view.__annotations__]
+    known = FIELD_TYPES if with_met else FIELD_TYPES._replace(met=types.none)
+    fields = [getattr(known, name) for name in view.__annotations__]
     arguments = (types.NamedTuple(fields, view), *RULE_ARGUMENTS[1:])
     template, _, arguments, _ = choose.get_call_template(arguments, {})
     return template(choose.typingctx).apply(arguments, {}).return_type
@@ -97,18 +121,21 @@ def _in_words(answer: Any) -> str:
 
 
 @cache
-def _checking(choose: Any, adaptive: bool) -> Any:
+def _checking(choose: Any, adaptive: bool, reads_met: bool) -> Any:
     def rule(state: State, i: int, rng: Generator) -> int:
-        n, activities, partners, met, ill = state[:5]
+        # Numba knows `reads_met` and `adaptive`, and compiles only the branches that they take.
+        met = state.met if reads_met else None
+        n = state.n
         if adaptive:
-            j: int = choose(AdaptiveTown(n, activities, partners, met, ill), i, rng)
+            town: Any = AdaptiveTown(n, state.activities, state.partners, met, state.ill)
         else:
-            j = choose(Town(n, activities, partners, met), i, rng)
+            town = Town(n, state.activities, state.partners, met)
+        j = numba.int64(choose(town, i, rng))
         if j == i:
             raise ValueError("for person", i, "it returned that same person. No contact is -1")
         if not NO_CONTACT <= j < n:
             raise ValueError("for person", i, "it returned", j, "but the last person is", n - 1)
-        return numba.int64(j)  # type: ignore[no-any-return]
+        return int(j)
 
     checking = numba.njit(rule, no_cpython_wrapper=True, no_cfunc_wrapper=True)
     address_of(checking)

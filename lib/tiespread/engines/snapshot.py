@@ -113,7 +113,7 @@ def _known_to_numba(module: str | None) -> bool:
 def _key(value: Any) -> Hashable:
     """Return what is equal for two fixed values only if they compile to the same code."""
     if isinstance(value, np.ndarray | np.generic):
-        return (type(value), str(value.dtype), str(value.shape), sha256(value.tobytes()).digest())
+        return (type(value).__name__, value.dtype, value.shape, sha256(value.tobytes()).digest())
     if isinstance(value, tuple):
         return (type(value), *map(_key, value))
     if isinstance(value, dict):

@@ -77,7 +77,7 @@ class Town:
 
         nobody = np.empty(0, np.int64)
         self._ties = Ties(start=np.zeros(self.n + 1, np.int64), partners=nobody, met=nobody)
-        future = Future(loop_from(self), rng)
+        future = Future(loop_from(self)._replace(counts_meetings=True), rng)
         if mean_degree is None:
             legs = _for_steps(future, steps, progress)
         else:
@@ -147,10 +147,10 @@ class Town:
 def loop_from(town: Town) -> Loop:
     """Return the loop that takes a town on by its rule."""
     return Loop(
-        rule=address_of(town._rule),
+        rule=address_of(town._rule.function),
         activities=town.activities,
         ties=town._ties,
-        counts_meetings=True,
+        counts_meetings=town._rule.reads_met,
         beta=np.empty(0),  # Only the paper's rule reads these two.
         c=np.empty(0),
         static=False,

@@ -153,8 +153,8 @@ def test_a_town_has_the_outside_values_of_its_making_and_each_rule_compiles_once
         return ts.simulate_contacts(town, steps=1).target[0]
 
     first = made()
-    compiled = own_rule.checked_rule(notebook["rule"], False)
-    assert own_rule.checked_rule(notebook["rule"], False) is compiled
+    compiled = own_rule.checked_rule(notebook["rule"], False).function
+    assert own_rule.checked_rule(notebook["rule"], False).function is compiled
     notebook["STEP"] = 2
     assert partner(made()) == 2
     notebook["TABLE"][0] = 1
