@@ -1,33 +1,25 @@
-"""Drive the literal loop of `paper`, so that it takes and gives what the other engines do."""
+"""Drive the literal loop of `paper`: set it up from plain arrays, and record its contacts."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.random import Generator
 
-from ..paper.literal import Contact, Disease, Rule, State, make_contacts, memory_rule, spread
+from ..paper.literal import Contact, State, make_contacts, memory_rule
 from ..paper.model import memory_by_node
 from ..paper.network import Network
 from ..support import checks, limits
 from ..support.budgets import check_contacts, check_links
-from ..support.checks import Bools, Floats, Int32s, Ints, Records, Seed
+from ..support.checks import Bools, Floats, Int32s, Ints, Seed
 from ..support.compiled import kernel
-from ..support.rows import ROWS, add_one, append, borrowed, flattened, new_rows, place_of
+from ..support.rows import add_one, append, borrowed, flattened, new_rows, place_of
 from ..support.threads import raise_if_stopped, stop_flag, stoppable
-from . import batch
-from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RECORD, Batch, Rules, check_records
 from .growth import NO_GOAL
+from .rule_type import address_of, rule_at
 from .stream import Contacts, longest_leg
-
-_RECORDS_AT_ONCE = 50_000  # Tuples take far more room than arrays.
-_NEVER = -1
 
 
 class Ties(NamedTuple):
@@ -55,47 +47,8 @@ class Loop(NamedTuple):
     m: int
 
 
-# Numba compiles a kernel anew for each function that it is given, and never caches that. So all
-# rules have one type, and the kernels get only a rule's address.
-_FIXED_FLOATS = types.Array(types.float64, 1, "C", readonly=True)
-FIELD_TYPES = State(
-    n=types.int64,
-    activities=_FIXED_FLOATS,
-    partners=ROWS,
-    met=ROWS,
-    ill=types.Array(types.boolean, 1, "C", readonly=True),
-    beta=_FIXED_FLOATS,
-    c=_FIXED_FLOATS,
-    static=types.boolean,
-    m=types.int64,
-    picked=types.List(types.int64),
-)
-_STATE = types.NamedTuple(FIELD_TYPES, State)
-RULE_ARGUMENTS = (_STATE, types.int64, numba.typeof(np.random.default_rng(0)))
-_RULE = types.FunctionType(types.int64(*RULE_ARGUMENTS))
-
-
-def address_of(rule: Any) -> int:
-    """Return where a rule's machine code is in this process, and compile it if need be."""
-    rule.compile(RULE_ARGUMENTS)
-    compiled = rule.overloads[RULE_ARGUMENTS]
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
-
-
-def _function_at(_typing: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        code = builder.inttoptr(arguments[0], cgutils.voidptr_t)
-        empty = context.get_constant_null(_RULE)
-        return context.data_model_manager[_RULE].set(builder, empty, code, "jit_addr")
-
-    return _RULE(types.int64), generate
-
-
-_rule_at: Callable[[int], Rule] = intrinsic(_function_at)
-
-
 @contextmanager
-def _blaming_the_rule() -> Iterator[None]:
+def blaming_the_rule() -> Iterator[None]:
     """Within the loop only a user's rule can fail, and compiled code gives no traceback."""
     try:
         yield
@@ -132,7 +85,7 @@ def loop_of(network: Network) -> Loop:
 
 
 @kernel
-def _first_state(loop: Loop, ill: Bools) -> State:
+def first_state(loop: Loop, ill: Bools) -> State:
     """The state only borrows `loop` and `ill`, so they should be arguments that Python holds."""
     start, partners, met = loop.ties
     no_rows = new_rows(start[:1], met[:0])
@@ -146,13 +99,13 @@ def _first_state(loop: Loop, ill: Bools) -> State:
         c=borrowed(loop.c),
         static=loop.static,
         m=loop.m,
-        picked=[0 for _ in range(0)],
+        picked=[0 for _ in range(0)],  # An empty list, whose type Numba can tell.
     )
 
 
 @kernel
-def _next_contacts(town: State, loop: Loop, rng: Generator) -> list[Contact]:
-    contacts = make_contacts(town, _rule_at(loop.rule), rng)
+def next_contacts(town: State, loop: Loop, rng: Generator) -> list[Contact]:
+    contacts = make_contacts(town, rule_at(loop.rule), rng)
     if loop.counts_meetings:
         _count_meetings(town, contacts)
     return contacts
@@ -190,7 +143,7 @@ class Future:
         ill = np.zeros(self.loop.activities.size, bool)
 
         def run() -> tuple[int, Ties, Contacts]:
-            with _blaming_the_rule():
+            with blaming_the_rule():
                 leg = _leg(self.loop, ill, self.steps, steps, until_ties, self._rng, stop_flag())
             raise_if_stopped()
             return leg
@@ -206,12 +159,12 @@ def _leg(
     loop: Loop, ill: Bools, done: int, steps: int, until_ties: int, rng: Generator, stop: Int32s
 ) -> tuple[int, Ties, Contacts]:
     """Run the steps after those that are `done`. Return the last, its ties, and all contacts."""
-    town = _first_state(loop, ill)
+    town = first_state(loop, ill)
     found = []
     step = done
     while step < done + steps and town.partners.entries // 2 < until_ties and not stop[0]:
         step += 1
-        for contact in _next_contacts(town, loop, rng):
+        for contact in next_contacts(town, loop, rng):
             found.append((step, contact))
 
     contacts = Contacts(
@@ -259,101 +212,3 @@ def literal_contacts(network: Network, *, steps: int, seed: Seed = None) -> tupl
 def check_updates(cause: str, steps: float, n: int) -> None:
     """Refuse more work than the loop can do in some hours."""
     checks.within_limit(cause, steps * n, "node updates", limits.MAX_NODE_STEPS)
-
-
-class _Outbreak(NamedTuple):
-    """What became of a run. `size` counts nodes, and `still_ill` those who are at its end."""
-
-    lifespan: int
-    size: int
-    infections: int
-    still_ill: int
-    records: list[tuple[int, int, int, int]]  # Step, source, target and kind, as in `RECORD`.
-
-
-def run_literally(loop: Loop, work: Batch) -> Records:
-    """Finish a batch, each run on a future of its own, and return its records."""
-    rules = work.rules
-    others = np.flatnonzero(checks.susceptible(rules.immune, loop.activities.size))
-    kept: list[Records] = []
-    pending: list[tuple[int, ...]] = []
-    counted = 0  # The runs whose records are kept.
-    rng = np.random.default_rng(0)  # A new one for each run would be slow to hand to a kernel.
-    for done, run in enumerate(work.runs, start=1):
-        rng.bit_generator.state = np.random.PCG64(run["seed"]).state
-        first = rules.first_nodes
-        if not first.size:
-            first = rng.choice(others, rules.first_count, replace=False)
-        pending += _finish(run, loop, rules, first, rng)
-        if len(pending) > _RECORDS_AT_ONCE or done == work.runs.size:
-            check_records("prevalence=True or tree=True", len(pending))
-            work.limit.add(work.limit.entries(work.runs[counted:done]))
-            kept.append(np.array(pending, RECORD))
-            pending = []
-            counted = done
-        work.report(1)
-    return np.concatenate(kept)
-
-
-def _finish(run: Any, loop: Loop, rules: Rules, first: Ints, rng: Generator) -> list[Any]:
-    """Finish one run in place, and return its records."""
-    stop_size = min(rules.stop_size, int(run["cut_off"]))
-    ill = np.zeros(loop.activities.size, bool)
-    ill[first] = True
-    with _blaming_the_rule():
-        outbreak = _outbreak(loop, rules, ill, run["lam"], stop_size, rng, stop_flag())
-    raise_if_stopped()
-    run["first_case"] = first[0]
-    run["lifespan"] = outbreak.lifespan
-    run["size"] = outbreak.size
-    run["infections"] = outbreak.infections
-    if not outbreak.still_ill:
-        run["status"] = batch.EXTINCT
-    else:
-        run["status"] = batch.ENDEMIC if outbreak.size >= stop_size else batch.ALIVE
-    label = int(run["id"])
-    records = [(step, label, *rest) for step, *rest in outbreak.records]
-    if rules.first_cases:
-        records += [(0, label, -1, i, FIRST_CASE) for i in first]
-    return records
-
-
-@kernel
-def _outbreak(
-    loop: Loop, rules: Rules, ill: Bools, lam: float, stop_size: int, rng: Generator, stop: Int32s
-) -> _Outbreak:
-    town = _first_state(loop, ill)
-    disease = Disease(lam, rules.mu, rules.lasting)
-    immune = np.zeros(town.n, np.bool_)
-    for i in rules.immune:
-        immune[i] = True
-    cases = [i for i in range(town.n) if ill[i]]
-    infected_in = np.full(town.n, _NEVER)  # The step of each node's latest infection.
-    for i in cases:
-        infected_in[i] = 0
-    harmless = np.zeros(town.n, np.bool_)  # The cases beyond `rules.parents`.
-    size = infections = len(cases)
-    records = []
-
-    for step in range(1, int(rules.max_time) + 1):
-        contacts = _next_contacts(town, loop, rng)
-        if size > rules.parents or step > rules.parent_time:
-            contacts = [c for c in contacts if not (harmless[c.source] or harmless[c.target])]
-        were_ill = len(cases)
-        cases, transmissions = spread(cases, ill, immune, contacts, disease, rng)
-
-        for source, target, new in transmissions:
-            if rules.tree:
-                records.append((step, source, target, NEW_TIE if new else OLD_TIE))
-            if infected_in[target] == step:
-                continue
-            if infected_in[target] == _NEVER:
-                size += 1
-            infections += 1
-            infected_in[target] = step
-            harmless[target] = size > rules.parents or step > rules.parent_time
-        if rules.prevalence and len(cases) != were_ill:
-            records.append((step, -1, len(cases), COUNT))
-        if not cases or size >= stop_size or stop[0] or len(records) > limits.MAX_RECORDS:
-            break
-    return _Outbreak(step, size, infections, len(cases), records)

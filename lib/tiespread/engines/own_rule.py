@@ -17,7 +17,7 @@ from ..paper.literal import NO_CONTACT, Rule, State
 from ..support import checks
 from ..support.checks import Bools, Floats
 from ..support.rows import Rows
-from .literal import FIELD_TYPES, RULE_ARGUMENTS, address_of
+from .rule_type import FIELD_TYPES, RULE_ARGUMENTS, address_of
 from .snapshot import UnfitError, compiled
 
 

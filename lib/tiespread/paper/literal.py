@@ -1,4 +1,4 @@
-"""The literal loop: every node, in every step, just as the paper describes it.
+"""The literal loop: every node, in every step, just as Sec. II of the paper describes it.
 
 A step is `make_contacts`, then `spread`, as in chapter 1. A *rule* says whom an active node meets.
 The paper's is `memory_rule`, and a `Town` passes its own. The engines are tested against this loop.
@@ -19,7 +19,7 @@ NO_CONTACT = -1
 
 
 class State(NamedTuple):
-    """What a rule chooses by. It is the same for everyone who chooses in one step."""
+    """What a rule chooses by: the town as it was at the step's start."""
 
     n: int
     activities: Floats
@@ -30,7 +30,7 @@ class State(NamedTuple):
     c: Floats
     static: bool  # Whether the ties are fixed.
     m: int  # The contacts of an active node.
-    picked: list[int]  # The strangers among the contacts that it has made in this step so far.
+    picked: list[int]  # The strangers whom the choosing node has already picked in this step.
 
 
 class Contact(NamedTuple):
@@ -80,7 +80,7 @@ def stranger(town: Any, i: int, rng: Generator) -> int:
 def memory_rule(town: State, i: int, rng: Generator) -> int:
     """Return a stranger with the chance p(k), and otherwise an old partner.
 
-    p(k) is equation (1.2), the paper's (1).
+    p(k) is equation (1.2), the paper's Eq. 1.
     """
     known = town.partners[i]
     k = known.size
@@ -138,7 +138,7 @@ def spread(
     disease: Disease,
     rng: Generator,
 ) -> tuple[list[int], list[Contact]]:
-    """Take the disease through one step: SIS is the paper's (4), and SIR its (5).
+    """Take the disease through one step: SIS is the paper's Eq. 4, and SIR its Eq. 5.
 
     `cases` lists who is `ill`. Return the next step's cases, and the contacts that transmitted.
     """

@@ -7,7 +7,8 @@ from ..engines.batch import Batch, Rules, check_records
 from ..engines.contact import run_on_contacts
 from ..engines.event import run_events
 from ..engines.general_kernels import Modifiers
-from ..engines.literal import check_updates, loop_of, run_literally
+from ..engines.literal import check_updates, loop_of
+from ..engines.literal_runs import run_literally
 from ..paper.network import Network
 from ..support import checks
 from ..support.checks import Records

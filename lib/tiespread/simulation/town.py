@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engines.literal import Future, Loop, Ties, address_of, check_updates
+from ..engines.literal import Future, Loop, Ties, check_updates
 from ..engines.own_rule import checked_rule
+from ..engines.rule_type import address_of
 from ..engines.stream import Contacts
 from ..paper.literal import Rule
 from ..support import checks, limits
