@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..paper.literal import Disease, spread
+from ..paper.literal import Contact, Disease, spread
 from ..support import checks, limits
 from ..support.checks import Bools, Int32s, Ints, Records
 from ..support.compiled import kernel
@@ -84,7 +84,7 @@ def _outbreak(
     immune = np.zeros(town.n, np.bool_)
     for i in rules.immune:
         immune[i] = True
-    cases = [i for i in range(town.n) if ill[i]]
+    cases = _who(ill)
     infected_in = np.full(town.n, _NEVER)  # The step of each node's latest infection.
     for i in cases:
         infected_in[i] = 0
@@ -95,7 +95,7 @@ def _outbreak(
     for step in range(1, int(rules.max_time) + 1):
         contacts = next_contacts(town, loop, rng)
         if size > rules.parents or step > rules.parent_time:
-            contacts = [c for c in contacts if not (harmless[c.source] or harmless[c.target])]
+            contacts = _without(harmless, contacts)
         were_ill = len(cases)
         cases, transmissions = spread(cases, ill, immune, contacts, disease, rng)
 
@@ -114,3 +114,17 @@ def _outbreak(
         if not cases or size >= stop_size or stop[0] or len(records) > limits.MAX_RECORDS:
             break
     return _Outbreak(step, size, infections, len(cases), records)
+
+
+# These two must stay apart from the kernel that calls the rule. From Python 3.12, Numba loses any
+# error that follows a comprehension with an `if` in the same function.
+
+
+@kernel
+def _who(marked: Bools) -> list[int]:
+    return [i for i in range(marked.size) if marked[i]]
+
+
+@kernel
+def _without(marked: Bools, contacts: list[Contact]) -> list[Contact]:
+    return [one for one in contacts if not (marked[one.source] or marked[one.target])]

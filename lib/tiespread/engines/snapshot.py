@@ -36,9 +36,7 @@ def compiled(function: Any, callers: tuple[Any, ...] = ()) -> Any:
     plain = function.py_func if is_jitted(function) else function
     if plain in callers:
         raise UnfitError(f"{plain.__name__} calls itself; use a loop")
-    code = plain.__code__
-    if unchecked := set(code.co_names) & _UNCHECKED:
-        raise UnfitError(f"Numba does not check what `{min(unchecked)}` writes; use a plain index")
+    code = _checked_code(plain.__code__)
     cells = dict(zip(code.co_freevars, plain.__closure__ or (), strict=True))
     outside = plain.__globals__ | {name: cell.cell_contents for name, cell in cells.items()}
     callers = (*callers, plain)
@@ -54,6 +52,18 @@ def compiled(function: Any, callers: tuple[Any, ...] = ()) -> Any:
         twin = FunctionType(code, namespace, plain.__name__, defaults, closure)
         _compiled[key] = numba.njit(twin, boundscheck=True, pipeline_class=GuardingCompiler)
     return _compiled[key]
+
+
+def _checked_code(code: CodeType) -> CodeType:
+    """Return the same code, with its inner functions, in a form in which no error can be lost."""
+    if unchecked := set(code.co_names) & _UNCHECKED:
+        raise UnfitError(f"Numba does not check what `{min(unchecked)}` writes; use a plain index")
+    if any(step.opname == "PUSH_EXC_INFO" for step in dis.get_instructions(code)):
+        raise UnfitError(f"{code.co_name} has `try` or `with`; test the case with `if`")
+    constants = [_checked_code(x) if isinstance(x, CodeType) else x for x in code.co_consts]
+    # From Python 3.12 a comprehension has a hidden `try`. With an `if` in it, Numba misses where
+    # that ends, and then goes on past every later error.
+    return code.replace(co_consts=tuple(constants), co_exceptiontable=b"")
 
 
 def _paths_read(code: CodeType, enclosed: set[str]) -> Iterator[_Path]:

@@ -54,6 +54,18 @@ def calls_itself(town, i, rng):
     return calls_itself(town, i, rng)
 
 
+def fails_after_a_comprehension(town, i, rng):
+    others = [j for j in range(town.n) if j != i]
+    return town.partners[others[0] + 99].size
+
+
+def tries(town, i, rng):
+    try:
+        return town.partners[i][0]
+    except Exception:
+        return -1
+
+
 def never_ends(town, i, rng):
     while town.partners[i].size == 0:
         rng.standard_normal(200)
@@ -96,6 +108,8 @@ def never_ends_quickly(town, i, rng):
         (lambda town, i, rng: town.partners[-1].size, "no such person"),
         (lambda town, i, rng: int(WEIGHTS[10**9]), "index out of range"),
         (lambda town, i, rng: 1 // town.partners[i].size, "division by zero"),
+        (fails_after_a_comprehension, "no such person"),
+        (tries, "has `try`"),
         (never_ends_quickly, f"a loop over {loop_guard.MAX_TURNS:,} times"),
     ],
 )
