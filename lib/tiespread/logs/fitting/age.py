@@ -16,14 +16,13 @@ from ...paper.model import Memory, p_new
 from ...support.checks import Bools, Floats, Ints
 from .likelihood import C_RANGE
 from .meetings import Meetings, opens_tie
-from .resampling import Interval
+from .resampling import Curves, Interval
 from .starters import starts_of
 
 _BANDS = (0, 0.5, 1, 2, 4, 8, 16, 32, 64)
 _LARGEST_OLD_DEGREE = 2_000
 _LEVELS = (-12.0, 3.5)  # From p = 0.99999 to p = 4e-15.
-_ALLOWED = 1.92  # Half the 95% point of chi-squared with one degree of freedom.
-_HOPELESS = 10.0  # A band this far below a younger one ends the search.
+_HOPELESS = 8.0  # A band this far below what the log allows ends the search.
 # If more of the ties are never shown, beta rests on the approximations and not on the log.
 _MOST_HIDDEN = 0.2
 _MOST_STEPS = 12
@@ -102,7 +101,8 @@ class _Slope:
     def points_above(self, floor: float) -> Floats:
         """Return points that outline where the quadratic is above a floor, a row a point."""
         centre = self.point + self.step()
-        margin = 3 * np.sqrt(np.diag(np.linalg.inv(self.information)))
+        errors = np.sqrt(np.diag(np.linalg.inv(self.information)))
+        margin = errors * np.sqrt(2 * max(self.top() - floor, 0))
         low, high = np.clip([centre - margin, centre + margin], *self.box)
         _, shapes, ages = np.linspace(low, high, 201).T
         grid = np.array(np.meshgrid(self.point[0], shapes, ages)).reshape(3, -1).T
@@ -207,8 +207,8 @@ def _climbed(likelihood: _Likelihood, start: Floats, band: Interval) -> _Slope:
     return slope
 
 
-def fit_with_age(record: Meetings, started: Floats, used: Bools, from_birth: Memory) -> Aged | None:
-    """Search from age 0, at which ``from_birth`` is the best memory, towards older ones.
+def fit_with_age(record: Meetings, started: Floats, used: Bools, curves: Curves) -> Aged | None:
+    """Search from age 0, where ``curves`` has the best memory, towards older ones.
 
     Return None if the log allows an age that is too great to be measured.
     """
@@ -216,19 +216,22 @@ def fit_with_age(record: Meetings, started: Floats, used: Bools, from_birth: Mem
     axes = likelihood.axes
     oldest = min(_BANDS[-1], record.others / 2)
     edges = [age for age in _BANDS if age < oldest] + [oldest]
+    allowed_fall = curves.standard_errors**2 / 2
+    if not record.directed:
+        allowed_fall *= 2  # Inferred starters add to the variance, as in `resampling`.
+
     slopes: list[_Slope] = []
-    point = axes.point(from_birth)
+    point = axes.point(curves.best)
     for band in itertools.pairwise(edges):
         slopes.append(_climbed(likelihood, point, band))
         point = slopes[-1].point
         best = max(slopes, key=lambda slope: slope.height)
         if best.hidden > _MOST_HIDDEN:
             return None
-        if slopes[-1].top() < best.height - _HOPELESS:
+        if slopes[-1].top() < best.height - allowed_fall - _HOPELESS:
             break
 
-    # Inferred starters leave twice the variance, as in `resampling`.
-    floor = best.height - _ALLOWED * (1 if record.directed else 2)
+    floor = best.height - allowed_fall
     levels, shapes, ages = np.vstack([slope.points_above(floor) for slope in slopes]).T
     if ages.max() > 0.999 * oldest:
         return None

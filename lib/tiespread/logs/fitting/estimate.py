@@ -82,7 +82,7 @@ def estimate_at_any_age(curves: Curves, record: Meetings, started: Floats, used:
             f"average partner. So their ties from before the log cannot be counted. {_CURE}",
         )
 
-    aged = fit_with_age(record, started, used, curves.best)
+    aged = fit_with_age(record, started, used, curves)
     if aged is None:
         return _unknown(curves, f"people may have many partners whom the log never shows. {_CURE}")
     youngest, oldest = aged.age_interval

@@ -45,12 +45,16 @@ class Curves:
     def best(self) -> Memory:
         return Memory(beta=self.beta[0], c=self.c[0])
 
-    def interval(self, values: Floats) -> Interval:
-        """Return the 95% interval of ``beta`` or ``c``."""
-        # A few busy senders act like a small sample, whose percentile interval needs widening.
+    @property
+    def standard_errors(self) -> float:
+        """How many make half a 95% interval: over 1.96, as few busy senders are a small sample."""
         sizes = self.counts.sizes
         effective = max(sizes.sum() ** 2 / np.sum(sizes**2), 2)
-        tail = special.ndtr(-half_width(1 / np.sqrt(1 - 1 / effective), effective))
+        return float(half_width(1 / np.sqrt(1 - 1 / effective), effective))
+
+    def interval(self, values: Floats) -> Interval:
+        """Return the 95% interval of ``beta`` or ``c``."""
+        tail = special.ndtr(-self.standard_errors)
         low, high = np.quantile(values[1:], [tail, 1 - tail])
         return float(low), float(high)
 
