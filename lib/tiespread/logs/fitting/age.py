@@ -207,6 +207,15 @@ def _climbed(likelihood: _Likelihood, start: Floats, band: Interval) -> _Slope:
     return slope
 
 
+def _weaker_still(likelihood: _Likelihood, allowed: Floats, box: Floats, floor: float) -> Floats:
+    """Return allowed points with a smaller beta, towards which a quadratic falls too fast."""
+    betas, _ = likelihood.axes.beta_and_c(allowed[:, 0], allowed[:, 1])
+    edge = np.clip(allowed[betas.argmin()], *box)
+    points = likelihood.slope(edge, box).points_above(floor)
+    further, _ = likelihood.axes.beta_and_c(points[:, 0], points[:, 1])
+    return np.asarray(points[further < betas.min()])
+
+
 def fit_with_age(record: Meetings, started: Floats, used: Bools, curves: Curves) -> Aged | None:
     """Search from age 0, where ``curves`` has the best memory, towards older ones.
 
@@ -232,7 +241,9 @@ def fit_with_age(record: Meetings, started: Floats, used: Bools, curves: Curves)
             break
 
     floor = best.height - allowed_fall
-    levels, shapes, ages = np.vstack([slope.points_above(floor) for slope in slopes]).T
+    allowed = np.vstack([slope.points_above(floor) for slope in slopes])
+    weaker = _weaker_still(likelihood, allowed, axes.box((0, oldest)), floor)
+    levels, shapes, ages = np.vstack([allowed, weaker]).T
     if ages.max() > 0.999 * oldest:
         return None
     betas, cs = axes.beta_and_c(levels, shapes)
