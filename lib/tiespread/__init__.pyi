@@ -8,6 +8,7 @@ from .aging.threshold import large_network_threshold as large_network_threshold
 from .engines.contact_model import ContactModel as ContactModel
 from .engines.forgetting import forgetting_model as forgetting_model
 from .engines.literal import literal_contacts as literal_contacts
+from .estimation.calibration import calibrate as calibrate
 from .estimation.simulated import simulated_threshold as simulated_threshold
 from .estimation.threshold import Curve as Curve
 from .estimation.threshold import Threshold as Threshold

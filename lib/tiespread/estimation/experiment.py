@@ -75,15 +75,21 @@ class Experiment:
         """The cases at a time, and the generations, of an outbreak that just feels N."""
         return float(self.n ** (1 / 3 if self.rules.lasting else 1 / 2))
 
-    def run(self, setup: Setup, runs: Records, seed: int, **changes: Any) -> Records:
+    def run(
+        self, setup: Setup, runs: Records, seed: int, futures: int | None = None, **changes: Any
+    ) -> Records:
         """Finish `runs` in place under the rules with these changes, and return their records."""
         setup = setup.changed(top_lam=float(runs["lam"].max()), **changes)
-        futures = 1
-        if setup.has_futures:
-            affordable = _SETUP_A_BATCH // setup.source.setup_cost
-            futures = max(min(affordable, runs.size // _RUNS_A_FUTURE), 1)
+        futures = futures or _usual_futures(setup, runs.size)
         records = [
             setup.run(runs[future::futures], seed + future, self.report, RecordLimit(setup.rules))
             for future in range(futures)
         ]
         return np.concatenate(records)
+
+
+def _usual_futures(setup: Setup, runs: int) -> int:
+    if not setup.has_futures:
+        return 1
+    affordable = _SETUP_A_BATCH // setup.source.setup_cost
+    return max(min(affordable, runs // _RUNS_A_FUTURE), 1)

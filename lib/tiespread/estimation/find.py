@@ -22,33 +22,29 @@ _LATE = 8  # Widths above take-off, from which a peak is no longer that of the t
 
 
 class Findings(NamedTuple):
-    """The threshold, a second peak if fresh runs bear one out, the whole curve, and the plan."""
+    """The threshold, a second peak if fresh runs bear one out, and the whole curve.
+
+    `plan` is the one that was followed in the end, and `notes` are for the user.
+    """
 
     first: Measurement
     second: Measurement | None
     whole: Sampler
     plan: Plan
-
-
-def find(estimator: Estimator, experiment: Experiment, plan: Plan) -> Findings:
-    """Return the epidemic threshold by this estimator."""
-    if experiment.setups[0].source.rough_precision:
-        rough = math.exp(take_off(experiment, plan.guess, plan.width))
-        plan = replace(plan, guess=rough, unit=rough)
-    if isinstance(estimator, PeakEstimator):
-        return find_peaks(estimator, experiment, plan)
-    found = find_crossing(estimator, experiment, plan)
-    return found._replace(first=_if_outbreaks_grow(found.first, experiment))
+    notes: tuple[str, ...] = ()
 
 
 def find_peaks(estimator: PeakEstimator, experiment: Experiment, plan: Plan) -> Findings:
     """Return the peak at which outbreaks take off, and any other."""
+    if experiment.setups[0].source.rough_precision:
+        rough = math.exp(take_off(experiment, plan.guess, plan.width))
+        plan = replace(plan, guess=rough, unit=rough)
     pilot = Sampler(estimator=estimator, experiment=experiment)
     if plan.grid is None:
         pilot.take_off = take_off(experiment, plan.guess, plan.width)
     search = PeakSearch(plan, estimator.breadth)
     first = measure(search, pilot, search.first_bracket(pilot))
-    first = _if_outbreaks_grow(first, experiment)
+    first = if_outbreaks_grow(first, experiment)
     if math.log(first.lam) - first.margin / first.lam > pilot.take_off + _LATE * plan.width:
         first = replace(first, status=LATE_PEAK)
     whole = pilot.joined(first.sampler)
@@ -56,8 +52,8 @@ def find_peaks(estimator: PeakEstimator, experiment: Experiment, plan: Plan) -> 
     bracket = search.second_bracket(whole, first.lams) if first.status == PEAK else None
     if bracket is None:
         return Findings(first, None, whole, plan)
-    rough = replace(plan, effort=bracket.effort, precision=None)
-    second = measure(PeakSearch(rough, estimator.breadth), whole, bracket)
+    rough_plan = replace(plan, effort=bracket.effort, precision=None)
+    second = measure(PeakSearch(rough_plan, estimator.breadth), whole, bracket)
     whole = whole.joined(second.sampler).joined(first.sampler)
     is_below = second.lam + second.margin < first.lams[0]
     is_above = second.lam - second.margin > first.lams[-1]
@@ -67,23 +63,23 @@ def find_peaks(estimator: PeakEstimator, experiment: Experiment, plan: Plan) -> 
 def find_crossing(estimator: Estimator, experiment: Experiment, plan: Plan) -> Findings:
     """Return where the estimator's curve rises through 1."""
     if experiment.setups[0].source.costly and plan.grid is None:
-        plan = replace(plan, guess=_crossing_on_one_future(estimator, experiment, plan.guess))
+        plan = replace(plan, guess=_crossing_on_one_future(estimator, experiment, plan))
     pilot = Sampler(estimator=estimator, experiment=experiment)
     search = CrossingSearch(plan)
     found = measure(search, pilot, search.first_bracket(pilot))
     return Findings(found, None, pilot.joined(found.sampler), plan)
 
 
-def _crossing_on_one_future(estimator: Estimator, experiment: Experiment, guess: float) -> float:
+def _crossing_on_one_future(estimator: Estimator, experiment: Experiment, plan: Plan) -> float:
     """Improve a guess of λ on a wide ladder, which saves rounds of a future a group."""
-    lams = lams_at(math.log(guess) + _WIDE_LADDER)
+    lams = lams_at(math.log(plan.guess) + _WIDE_LADDER)
     work = GroupWork(
         experiment=experiment,
         setup=experiment.setups[0],
         rng=experiment.rng,
         chains={},
         lams=lams,
-        efforts=[_RUNS_A_RUNG] * len(lams),
+        efforts=[min(_RUNS_A_RUNG, plan.pilot)] * len(lams),
         above=[0.0] * len(lams),
     )
     sums = stoppable(lambda: estimator.simulate(work))
@@ -91,12 +87,12 @@ def _crossing_on_one_future(estimator: Estimator, experiment: Experiment, guess:
         y = np.log(estimator.curve(sums[None]))
     usable = np.isfinite(y)
     if not usable.any():
-        return guess
+        return plan.guess
     rising = np.maximum.accumulate(y[usable])
     return math.exp(np.interp(0, rising, np.log(lams)[usable]))
 
 
-def _if_outbreaks_grow(found: Measurement, experiment: Experiment) -> Measurement:
+def if_outbreaks_grow(found: Measurement, experiment: Experiment) -> Measurement:
     """Take a threshold back if no large outbreak occurs well above it."""
     if found.status == PEAK and not grows_large(experiment, found.lam):
         return replace(found, status=NOTHING_LARGE)

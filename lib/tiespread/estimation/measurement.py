@@ -23,6 +23,7 @@ NO_CLEAR_PEAK = "no clear peak"
 TOO_CENSORED = "too many censored"
 NOTHING_LARGE = "no large outbreaks"
 LATE_PEAK = "late peak"
+NO_ONE_R = "no one R"
 
 _ATTEMPTS = 4
 _MOST_AT_ONCE = 3  # The factor by which a measurement is extended at a time.
@@ -52,6 +53,11 @@ class Measurement:
     @property
     def lams(self) -> list[float]:
         return sorted(self.sampler.sums)
+
+    @property
+    def middle(self) -> float:
+        """The bracket's middle λ, which there is even without a threshold."""
+        return self.lams[len(self.lams) // 2]
 
     @property
     def lam(self) -> float:

@@ -1,6 +1,7 @@
 """The estimators: what each simulates, and the curve that it makes of that."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,9 @@ from ..paper.observables import COUNT, SQUARES, SUM, lifespan, susceptibility, v
 from ..simulation.setup import Setup
 from ..support import checks, limits
 from ..support.checks import Floats, Records
+from .copies import Copies
 from .experiment import Experiment, seeded_batch
+from .generations import Cases, cases_of
 
 # Each group's effort at one λ is dealt into parts. Parts differ by noise alone, and groups also by
 # their networks.
@@ -32,6 +35,9 @@ _EARLIEST_SHARE = 0.02
 _NEAR_CUT_OFF = 0.03
 # In relaxation times. A shorter quasi-stationary run misses much of χ.
 _SHORTEST_CHAIN = 8
+# Copies are wired anew after at least so many runs. One run takes as long as wiring many contacts.
+_RUNS_A_WIRING = 2000
+_CONTACTS_A_RUN = 200
 
 
 class GroupWork(NamedTuple):
@@ -301,7 +307,7 @@ class Reproduction(Estimator):
     axis_label = "reproduction number R"
     unused = ("steps", "fraction")
     first_generation = 3
-    early_periods = 12
+    periods = 12  # A run's cases infect others if they come within so many courses of an infection.
 
     def check(self, **arguments: object) -> int | None:
         start = arguments.get("start")
@@ -311,14 +317,20 @@ class Reproduction(Estimator):
         return super().check(**arguments)
 
     def usual_effort(self, experiment: Experiment, share: float) -> int:
-        return math.ceil(share * 2000)
+        return math.ceil(share * (2000 if experiment.setups[0].engine.shares_futures else 300))
 
     def pilots(self, experiment: Experiment, effort: int) -> tuple[int, int]:
-        return min(effort, 1000), 0
+        # A run that needs a future of its own is dear.
+        return min(effort, 1000 if experiment.setups[0].engine.shares_futures else 120), 0
+
+    @staticmethod
+    def parents_among(n: int) -> int:
+        """Return how many of a run's cases are early, among n people."""
+        return round(min(max(math.sqrt(n) / 2, 12), 100))
 
     def observe(self, work: GroupWork, runs: Records, seed: int) -> dict[int, Floats]:
-        parents = round(min(max(math.sqrt(work.experiment.n) / 2, 12), 100))
-        time = float(math.ceil(self.early_periods / work.setup.rules.removal_rate))
+        parents = self.parents_among(work.experiment.n)
+        time = float(math.ceil(self.periods / work.setup.rules.removal_rate))
         hits = work.experiment.run(
             work.setup, runs, seed, tree=True, parents=parents, parent_time=time
         )
@@ -330,6 +342,64 @@ class Reproduction(Estimator):
     def curve(self, table: Floats) -> Floats:
         totals = table.sum(axis=(0, 1))
         return np.asarray(totals[:, SUM] / totals[:, COUNT])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReproductionOnCopies(Reproduction):
+    """R over `level`, from whole generations of outbreaks on copies of a group.
+
+    A run's first so many cases are no fair sample where hubs have large broods, and generations
+    are. Only the rare run that passes `parents` cases, or lasts very long, is cut short.
+
+    Attributes:
+        level: At most 1.
+        parents: How many of a run's cases may infect others.
+        generations: The first and the last whose cases count.
+    """
+
+    level: float
+    parents: int
+    generations: tuple[int, int]
+
+    def parent_time(self, setup: Setup) -> float:
+        """Return the time by which nearly all cases that count have been infected."""
+        return 1.5 * self.generations[1] / setup.rules.removal_rate
+
+    def runs_for(self, runs: int) -> int:
+        """Return the runs that have as many late cases at this level as those have at R = 1."""
+        return math.ceil(runs / self.level ** self.generations[0])
+
+    def cases(self, experiment: Experiment, setup: Setup, runs: Records, seed: int) -> Cases:
+        """Finish the runs, and return their cases."""
+        assert isinstance(setup.source, Copies)
+        time = self.parent_time(setup)
+        # Each future is wired in its own way, so more runs help only if they bring more futures.
+        worth_a_wiring = max(_RUNS_A_WIRING, int(setup.source.held(time, True) / _CONTACTS_A_RUN))
+        futures = math.ceil(runs.size / self.runs_for(worth_a_wiring))
+        hits = experiment.run(
+            setup, runs, seed, futures, tree=True, parents=self.parents, parent_time=time
+        )
+        return cases_of(hits, setup.source, self.parents, time)
+
+    def weights(self, cases: Cases) -> tuple[Floats, Floats]:
+        """Return what each case counts for as a parent, and as offspring."""
+        # Hubs infect quiet people, who infect hubs. Halving both ends evens out such a swing.
+        first, last = self.generations
+        corners = (first - 0.5, first + 0.5, last - 0.5, last + 0.5)
+        as_parent = np.interp(cases.generation, corners, (0, 1, 1, 0)) * cases.is_followed
+        as_offspring = np.interp(cases.generation - 1, corners, (0, 1, 1, 0))
+        return as_parent * cases.weight, as_offspring * cases.weight
+
+    def observe(self, work: GroupWork, runs: Records, seed: int) -> dict[int, Floats]:
+        cases = self.cases(work.experiment, work.setup, runs, seed)
+        as_parent, as_offspring = self.weights(cases)
+        return {
+            COUNT: np.bincount(cases.run, as_parent, runs.size).astype(np.float64),
+            SUM: np.bincount(cases.run, as_offspring, runs.size).astype(np.float64),
+        }
+
+    def curve(self, table: Floats) -> Floats:
+        return super().curve(table) / self.level
 
 
 # The first that fits a model and a network is its default.

@@ -1,5 +1,7 @@
 """Every simulated threshold comes from one function."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..engines.batch import Rules
 from ..paper.observables import COUNT
+from ..simulation.cycles import Repeat
 from ..simulation.disease import Model
 from ..simulation.isolation import Isolation
 from ..simulation.log import Moment
@@ -19,12 +22,22 @@ from ..support.checks import Floats, Seed
 from ..support.durations import Duration
 from ..support.progress import progress_bar
 from ..support.stats import jackknife, standard_error
+from .drift import NO_ONE_R_ADVICE
 from .experiment import Experiment
-from .find import find
-from .measurement import BEYOND_ONE, LATE_PEAK, NOTHING_LARGE, PEAK, TOO_CENSORED, Measurement
-from .methods import CENSORED, ENDEMIC, RUNS
+from .find import find_peaks
+from .measurement import (
+    BEYOND_ONE,
+    LATE_PEAK,
+    NO_ONE_R,
+    NOTHING_LARGE,
+    PEAK,
+    TOO_CENSORED,
+    Measurement,
+)
+from .methods import CENSORED, ENDEMIC, RUNS, PeakEstimator
 from .plan import Plan
 from .preparation import Networks, prepared
+from .reproduction import find_r_of_one
 from .sampler import Sampler
 from .threshold import Curve, Threshold
 
@@ -41,9 +54,10 @@ def simulated_threshold(
     immune: People | Sequence[People] | None = None,
     isolation: Isolation | None = None,
     susceptibility: ArrayLike | Mapping[Any, float] | None = None,
+    one_way: bool = False,
     bursts: Bursts | None = None,
-    repeat: Duration | None = None,
-    start_time: Moment | None = None,
+    repeat: Repeat | None = None,
+    start_time: Moment | Duration | None = None,
     method: str | None = None,
     lams: ArrayLike | None = None,
     runs: int | None = None,
@@ -55,39 +69,35 @@ def simulated_threshold(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Threshold:
-    """Find the threshold by simulation, on networks or on a log, with a 95% interval.
+    """Find the threshold by simulation, with a 95% interval.
 
     Three methods take the peak of a curve: the susceptibility of equation (4.3), the lifespan of
-    equation (5.1) and the variability of equation (5.2). The fourth, and by far the quickest, finds
-    where the reproduction number of equation (5.3) is 1. It measures the network at its present
-    age, while a peak also feels the ties that form during a long outbreak.
+    equation (5.1) and the variability of equation (5.2). A peak lies a little off the threshold of
+    a larger network. Among a few hundred people it is broad, and marks where large outbreaks
+    become likely.
 
-    Pilot runs survey the curve on both sides of the λ at which outbreaks take off. They fix five λ
-    and the effort, and the threshold is then fitted to fresh runs. Its interval comes from leaving
-    out one network at a time, so it includes the spread between networks: use four or more. For a
-    single network it leaves out one eighth of the runs, and holds for that network alone; for a
-    ``ContactModel`` each eighth has realisations of its own. It is
-    the interval of the peak at this N, which lies a little off the threshold of a larger network.
-    Among the few hundred people of a usual log the peak is broad: it marks where large outbreaks
-    become likely, and is no sharp transition.
+    The fourth method, and the quickest, finds where R of equation (5.3) is 1. R is the mean number
+    of cases that a case of a late generation causes, if nobody whom it meets has been infected by
+    anyone else. It measures a network near its present age, while a peak also feels the ties that
+    form during a long outbreak.
+
+    Pilot runs fix five λ and the effort, and the threshold is then fitted to fresh runs. With
+    several networks the interval includes the spread between them, so use four or more. With one,
+    it holds for that network alone.
 
     Args:
-        networks: A log, a ``ContactModel``, one network, or several of one size and kind, whose
-            curves are pooled.
+        networks: A log, a ``Town``, a ``ContactModel``, one network, or several of one size and
+            kind, whose curves are pooled.
         model: ``"SIS"`` or ``"SIR"``; or a disease, whose own ``lam`` plays no part. One whose
             immunity wanes has the methods of SIS.
         mu: With a model's name, the probability of recovery in a step.
-        start: As in ``outbreaks``; random by default. The susceptibility takes only ``fraction``,
-            and the reproduction number only a random start.
-        fraction: The share of nodes infected at first; 0.1 by default for the susceptibility. The
-            other peaks move with many first cases, so they refuse more than a few.
+        start: As in ``outbreaks``, like ``isolation``, ``susceptibility``, ``one_way``, ``bursts``,
+            ``start_time``, ``max_steps`` and ``max_time``. R takes only a random start.
+        fraction: The share of nodes infected at first. The susceptibility takes this in place of
+            ``start``, and 0.1 by default. The other peaks refuse more than a few first cases.
         immune: As in ``outbreaks``. For several networks, one list for all or a list for each.
-        isolation: As in ``outbreaks``. Every method but the susceptibility takes it.
-        susceptibility: Likewise. It is each person's risk, and has nothing to do with that method.
-        bursts: As in ``outbreaks``.
         repeat: As in ``outbreaks``. A log that plays once gives a threshold only if the runs that
             outlive it hold at most 5% of the cases.
-        start_time: As in ``outbreaks``.
         method: For SIS, ``"lifespan"`` (the default on growing networks) or ``"susceptibility"``
             (on static ones). For SIR, ``"variability"`` (the default) or ``"reproduction"``.
         lams: Five or more λ of your own. By default the search finds its own range.
@@ -95,11 +105,9 @@ def simulated_threshold(
         steps: Instead of ``runs`` for the susceptibility: the steps a λ, over all networks.
         precision: The wanted half-width of the interval, in units of the memoryless threshold.
             Unless ``runs`` or ``steps`` is given, it is 0.01 for SIS and 0.02 for SIR, and wider
-            by (50,000/N)^(1/3) on smaller networks. The effort stops at 40 times the least, or at
-            1.5·10⁹ infections on one set of five λ, and ``notes`` then says so. On a log the unit
-            is a rough first estimate of the threshold itself, and the default is 0.1.
-        max_steps: Censor a run after this many steps; see ``outbreaks``.
-        max_time: The same on a log.
+            by (50,000/N)^(1/3) on smaller networks. On a log the unit is about the threshold
+            itself, and the default is 0.1. The effort stops at 40 times the least, or at 1.5·10⁹
+            infections on one set of five λ, and ``notes`` then says so.
         seed: The same seed gives the same result, for any number of workers.
         workers: The number of threads; by default, all cores.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
@@ -108,7 +116,7 @@ def simulated_threshold(
         A ``Threshold``. Its value is NaN unless its ``status`` is ``"peak"``.
 
     Example:
-        >>> net = ts.grow(np.full(2000, 0.05), ts.Memory(beta=0), steps=0)
+        >>> net = ts.grow(np.full(5000, 0.05), ts.Memory(beta=0), steps=0)
         >>> found = ts.simulated_threshold(net, "SIR", mu=0.01, method="reproduction", seed=1)
         >>> found.status, round(found.lam, 2)  # Without memory, λ = μ/2a.
         ('peak', 0.1)
@@ -122,6 +130,7 @@ def simulated_threshold(
         immune=immune,
         isolation=isolation,
         susceptibility=susceptibility,
+        one_way=one_way,
         bursts=bursts,
         repeat=repeat,
         start_time=start_time,
@@ -136,13 +145,20 @@ def simulated_threshold(
         workers=workers,
     )
     with progress_bar(None, f"{estimator.name} curve, runs", progress) as bar:
-        found = find(estimator, replace(experiment, report=bar.update), plan)
+        experiment = replace(experiment, report=bar.update)
+        if isinstance(estimator, PeakEstimator):
+            found = find_peaks(estimator, experiment, plan)
+        else:
+            found = find_r_of_one(experiment, plan)
 
-    setup = experiment.setups[0]
-    notes = tuple(_notes(found.first, experiment, found.plan))
+    notes = (
+        *_notes(found.first, experiment, found.plan),
+        *found.notes,
+        *experiment.setups[0].notes,
+    )
     first = _threshold(found.first, found.whole, experiment)
     second = _threshold(found.second, found.whole, experiment) if found.second else None
-    return replace(first, second=second, notes=(*notes, *setup.notes))
+    return replace(first, second=second, notes=notes)
 
 
 def _threshold(found: Measurement, whole: Sampler, experiment: Experiment) -> Threshold:
@@ -182,6 +198,8 @@ def _notes(found: Measurement, experiment: Experiment, plan: Plan) -> list[str]:
         notes.append("The threshold is not reached even if every contact transmits.")
     elif found.status == NOTHING_LARGE:
         notes.append("Outbreaks only fill small groups here, so this is no epidemic threshold.")
+    elif found.status == NO_ONE_R:
+        notes.append(NO_ONE_R_ADVICE)
     elif found.status == LATE_PEAK:
         notes.append(
             f"Large outbreaks already occur near lam = {math.exp(found.sampler.take_off):.3g}, far "

@@ -64,7 +64,8 @@ class Threshold:
         high: The upper end as λ/μ, or NaN.
         status: ``"peak"`` if it was found, by any method, or else why not: ``"edge of range"``,
             ``"beyond lambda = 1"``, ``"no clear peak"``, ``"too many censored"``,
-            ``"no large outbreaks"``, or ``"late peak"`` if outbreaks take off far below it.
+            ``"no large outbreaks"``, ``"late peak"`` if outbreaks take off far below it, or
+            ``"no one R"`` if R drifts from one generation to the next.
         memoryless: The memoryless threshold of the same activities, the unit of ``ratio``. On
             a log, that of people who keep their rates of contact r but mix at random: <r>/<r²>.
             It is NaN on a ``ContactModel`` without ``activities``, which then has no ``ratio``.

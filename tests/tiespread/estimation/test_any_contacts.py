@@ -92,7 +92,7 @@ def test_the_peak_on_a_log_is_that_of_plain_outbreaks(log):
 def test_a_log_without_a_threshold_says_why(log):
     once = ts.simulated_threshold(log, FLU, seed=1, runs=500)
     assert once.status == "too many censored"
-    assert "repeat= plays the log again" in repr(once)
+    assert "repeat=True plays the log again" in repr(once)
     brief = ts.Disease(lam=0, infectious="10 h")
     found = ts.simulated_threshold(log, brief, repeat="30 weeks", seed=1)
     assert found.status == "beyond lambda = 1"
