@@ -209,7 +209,8 @@ def _reasons_against(
     size = ever_infected.sum()
     if size <= first_cases:
         return []
-    halfway = np.searchsorted(course.ever_infected, (first_cases + size) / 2 / net.n)
+    # Halfway in the outbreak's growth, which is by factors.
+    halfway = np.searchsorted(course.ever_infected, np.sqrt(first_cases * size) / net.n)
     degree_halfway = course.degree[min(int(halfway), course.degree.size - 1)]
     reasons = against_outbreak(
         net,
