@@ -30,7 +30,8 @@ def finite_age_prevalence(
     At 20,000 nodes, with beta from 0.4 to 2.2, a mean degree of 6 to 50 and lam from 1.2 to 2 times
     the memoryless threshold, the final size is within 0.01 of the simulated mean, and a clear
     peak's height within 5%. On a smaller network the one future counts for more: at 5,000 nodes it
-    alone can move the peak by 5%. Short of a refusal, the size can be off by 0.02 of all nodes.
+    alone can move the peak by 5%. Just short of a refusal, the size can be off by 0.02 of all
+    nodes, and the peak by 10%.
 
     Args:
         net: A growing or a static network, with m = 1.

@@ -16,7 +16,13 @@ from .critical_window import aging_threshold, window_generations
 from .rates import single_contacts
 from .reinfection import outside_sis_range, sis_threshold
 from .snapshot import snapshot_solution
-from .validity import FEWEST_NODES, against_sir_threshold, against_sis_threshold, refuse_for
+from .validity import (
+    FEWEST_NODES,
+    against_sir_threshold,
+    against_sis_threshold,
+    against_threshold_of_classes,
+    refuse_for,
+)
 
 
 def finite_age_threshold(
@@ -32,7 +38,9 @@ def finite_age_threshold(
     the final size's variability at this N. It is multiplied by s^(k0/k1), where s is the network's
     own snapshot over the classes', k0 the mean degree now, and k1 that after the generations of
     equation (11.1). The exponent is the present ties' share of all ties by then: a heuristic with
-    the right limits, not derived.
+    the right limits, not derived. Among few nodes, or very unequal ones, the simulated peak lies
+    away from R = 1, and the theory stays with R = 1. The gap was up to 8% on grown networks of 100
+    nodes, and up to 19% on the ties of real logs.
 
     For SIS, reinfection within a node's circle counts as a longer infectious period, by
     equation (10.2), and the result is the lifespan's peak at this N. It is offered only where
@@ -52,11 +60,10 @@ def finite_age_threshold(
         lam/mu, or infinity if not even lam = 1 sustains an outbreak.
 
     Raises:
-        ValueError: For bad input; for SIS outside its tested range; and where the result would be
-            more than about 5% off the simulated peak. That is if no outbreak can reach 100 nodes,
-            if clusters or small groups lead chains of contacts back to their start, if one hub or
-            a tree of ties carries the outbreak, or if a step is too long for the activities. Among
-            100 to 400 nodes, the peak itself lies up to 8% off.
+        ValueError: For bad input; for SIS outside its tested range; and where the theory fails by
+            more than about 5%. That is if no outbreak can reach 100 nodes, if clusters or small
+            groups lead chains of contacts back to their start, if one hub or a tree of ties carries
+            the outbreak, or if a step is too long for the activities.
         RuntimeError: If a solver does not converge.
 
     Examples:
@@ -145,6 +152,9 @@ def large_network_threshold(
     Returns:
         lam/mu, or infinity if not even lam = 1 sustains an outbreak.
 
+    Raises:
+        ValueError: For bad input, and if a step is too long for the activities.
+
     Examples:
         >>> law, memory = ts.PowerLaw(nu=2.4, eps=0.01), ts.Memory(beta=1)
         >>> for n in (None, 50_000, 10**15):
@@ -165,8 +175,12 @@ def large_network_threshold(
     mean_degree = checks.number("mean_degree", mean_degree, 0, highest)
     classes = newborn(nodes, memory).at_mean_degree(mean_degree)
     if n is None:
-        return _ratio(Branching(classes, remembered=False).sir_threshold(mu), mu)
-    return _ratio(aging_threshold(classes, n, mu), mu)
+        lam = Branching(classes, remembered=False).sir_threshold(mu)
+    else:
+        lam = aging_threshold(classes, n, mu)
+    ratio = _ratio(lam, mu)
+    refuse_for(against_threshold_of_classes(classes, lam), instead="simulated_threshold")
+    return ratio
 
 
 def _ratio(lam: float, mu: float) -> float:

@@ -2,7 +2,7 @@
 
 The theories take a young outbreak to meet fresh nodes, none of which matters much alone, in steps
 so short that little happens in one. Each limit below lies where simulated outbreaks leave the
-theory by about 5%. The tests measure that on both sides of it.
+theory by about 5%, but for the number of nodes. The tests simulate on both sides of them.
 """
 
 import math
@@ -14,6 +14,7 @@ from scipy import sparse
 from ..paper.ibmf import rate_to_each_partner, tie_rates
 from ..paper.network import Network
 from ..support.checks import Bools, Floats, Ints
+from .classes import Classes
 from .rates import components, rates_among, sum_over_ties, transmissibility
 
 FEWEST_NODES = 100  # Here the variability's peak is up to 8% off the threshold, and at 50 by 13%.
@@ -70,7 +71,7 @@ def against_sir_threshold(
     else:
         reach = _largest_component(net.edges[on_ties > 0], net.n)
     if reach < FEWEST_NODES:
-        return [too_few_nodes(reach)]
+        return [f"no outbreak can pass {reach} nodes, and a threshold needs {FEWEST_NODES} or more"]
     hub = _dominant_hub(net, on_ties, with_strangers, lam, mu)
     tree = _outbreak_without_cycles(net, on_ties, lam=0.7 * lam, mu=mu, large=2 * critical_size)
     returns = excess_returns(net, not_immune, where, present_share)
@@ -85,6 +86,17 @@ def against_sis_threshold(net: Network) -> list[str]:
     """Return the reasons why the SIS threshold is wrong on a network within its tested range."""
     everyone = np.ones(net.n, bool)
     return _clusters(excess_returns(net, everyone, where=contacts_of(net)), MOST_RETURNS)
+
+
+def against_threshold_of_classes(classes: Classes, lam: float) -> list[str]:
+    """Return the reasons why an SIR threshold is wrong for a network that is known by classes."""
+    if lam > 1 or classes.mean_degree == 0:
+        return []
+    # As in `double_contacts`, with the same rate at both ends of every tie.
+    old_share = -np.expm1(classes.log_p_new(classes.mean[:, None])[:, 0])
+    to_partner = classes.share @ (classes.a * old_share) / classes.mean_degree
+    doubles = lam * classes.mean_degree / 2 * to_partner**2 / (classes.share @ classes.a)
+    return _long_steps(float(doubles), MOST_DOUBLE_CONTACTS)
 
 
 def against_outbreak(
@@ -128,10 +140,6 @@ def against_few_cases(variance: float, first_cases: float, size: float, n: int) 
         "mean outbreak is smaller or flatter than the theory's (a larger initial= or more nodes "
         "would mend that)"
     ]
-
-
-def too_few_nodes(reach: int) -> str:
-    return f"no outbreak can pass {reach} nodes, and a threshold needs at least {FEWEST_NODES}"
 
 
 def contacts_of(net: Network) -> Floats:

@@ -160,6 +160,16 @@ def test_the_sis_theory_refuses_clusters_and_hubs_among_grown_ties():
         ts.finite_age_threshold(replace(net, edges=with_hub), "SIS", mu=0.015)
 
 
+def test_long_steps_are_refused_without_a_network_too():
+    def theory(a):
+        memory = ts.Memory(beta=4)
+        return ts.large_network_threshold([a, a], memory, "SIR", mu=a, mean_degree=4)
+
+    with pytest.raises(ValueError, match=r"dividing the activities and mu by 3 "):
+        theory(1)
+    assert theory(1 / 3) < math.inf
+
+
 def test_a_large_network_is_not_small():
     with pytest.raises(ValueError, match="got n=50"):
         ts.large_network_threshold(LAW, ts.Memory(beta=1), "SIR", mu=MU, mean_degree=6, n=50)
