@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -279,13 +280,15 @@ def index_a_log(rows: int) -> Callable[[], object]:
     rng, labels = np.random.default_rng(0), tuple(map(str, range(N)))
     ends = {end: rng.integers(N, size=rows) for end in ("source", "target")}
     log = ts.ContactLog(time=np.arange(rows), **ends, labels=labels)
-    return lambda: ts.outbreaks(log, ts.Disease(lam=0.1, infectious=rows / 200), runs=1)
+    return lambda: ts.outbreaks(
+        log, ts.Disease(lam=0.1, infectious=rows / 200), runs=1, repeat=False
+    )
 
 
 def once(prepare: Callable[[int], Callable[[], object]], n: int) -> tuple[float, float, object]:
     """Return the time of a first call, the peak memory and the result, with kernels compiled."""
     log = ts.simulate_contacts(grown(1, 4, 100), steps=100, bursts=ts.Bursts([1, 2]))
-    ts.outbreaks(log, ts.Disease(lam=0.1, infectious=10))
+    ts.outbreaks(log, ts.Disease(lam=0.1, infectious="10 s"), repeat=False)
     ts.simulated_threshold(grown(1, 4, 100), "SIR", mu=MU, method="reproduction")
     seconds, found = timed(prepare(n), 1)
     return seconds, peak_gigabytes(), found
@@ -316,15 +319,26 @@ def isolation() -> None:
     plan = ts.Isolation(
         detected=0.7, delay="1 day", duration="7 days", traced=0.6, lookback="2 days"
     )
-    print("| 100,000 runs in the office | CPU, s | with isolation and tracing | ratio |")
-    print("|---|---|---|---|")
+    unequal = replace(
+        flu, profile=[3, 1, 0], dispersion=0.5, asymptomatic=0.35, asymptomatic_infectiousness=0.5
+    )
+    weighted = replace(log, weight=np.random.default_rng(0).exponential(size=len(log)))
+    calls = (
+        partial(ts.outbreaks, log, flu),
+        partial(ts.outbreaks, log, flu, isolation=plan),
+        partial(ts.outbreaks, weighted, unequal, isolation=plan, one_way=True),
+    )
+    print("| µs an infection in the office | plain | isolation | all options | over isolation |")
+    print("|---|---|---|---|---|")
     for work, start in (
         ("from anyone, at any time", {}),
         ("from person 271, at the first row", {"start": "271", "start_time": log.time[0]}),
     ):
-        run = partial(ts.outbreaks, log, flu, repeat="2 weeks", runs=100_000, seed=1, **start)
-        plain, traced = (timed(partial(run, isolation=x), 5)[0] for x in (None, plan))
-        print(f"| {work} | {plain:.3f} | {traced:.3f} | {traced / plain:.1f}× |")
+        options = {"repeat": "2 weeks", "runs": 100_000, "seed": 1, "workers": 1, **start}
+        timings = [timed(partial(call, **options), 9) for call in calls]
+        plain, isolated, full = (1e6 * seconds / runs.infections.sum() for seconds, runs in timings)
+        ratio = f"{full / isolated:.1f}×{'' if full <= 2 * isolated else ' MISSED'}"
+        print(f"| {work} | {plain:.2f} | {isolated:.2f} | {full:.2f} | {ratio} |")
 
 
 def forgetting_threshold(n: int) -> Callable[[], object]:

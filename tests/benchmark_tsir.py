@@ -93,7 +93,9 @@ def main(source: Path, folders: list[Path]) -> None:
         log, text = as_tsir_wants(logs.read(path))
         period = DAYS.get(path.name, 7) * 86_400
         for lam in LAMS:
-            ours = partial(ts.outbreaks, log, ts.Disease(lam=lam, infectious=period), workers=1)
+            ours = partial(
+                ts.outbreaks, log, ts.Disease(lam=lam, infectious=period), repeat=False, workers=1
+            )
             size = ours(runs=2000, seed=0).size.mean()
             runs = min(counts, key=lambda runs: abs(np.log(runs * size / INFECTIONS)))
             options = [str(lam), str(log.time[-1] / period), "12345"]
