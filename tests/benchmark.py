@@ -323,22 +323,26 @@ def isolation() -> None:
         flu, profile=[3, 1, 0], dispersion=0.5, asymptomatic=0.35, asymptomatic_infectiousness=0.5
     )
     weighted = replace(log, weight=np.random.default_rng(0).exponential(size=len(log)))
-    calls = (
-        partial(ts.outbreaks, log, flu),
-        partial(ts.outbreaks, log, flu, isolation=plan),
-        partial(ts.outbreaks, weighted, unequal, isolation=plan, one_way=True),
-    )
+    run = partial(ts.outbreaks, repeat="2 weeks", runs=100_000, seed=1, workers=1)
+
+    def cost(contacts: ts.ContactLog, disease: ts.Disease, **options: Any) -> float:
+        seconds, runs = timed(partial(run, contacts, disease, **options), 9)
+        return 1e6 * seconds / runs.infections.sum()
+
     print("| µs an infection in the office | plain | isolation | all options | over isolation |")
     print("|---|---|---|---|---|")
-    for work, start in (
-        ("from anyone, at any time", {}),
-        ("from person 271, at the first row", {"start": "271", "start_time": log.time[0]}),
+    for first, start in (
+        ("anyone, at any time", {}),
+        ("person 271, at the first row", {"start": "271", "start_time": log.time[0]}),
     ):
-        options = {"repeat": "2 weeks", "runs": 100_000, "seed": 1, "workers": 1, **start}
-        timings = [timed(partial(call, **options), 9) for call in calls]
-        plain, isolated, full = (1e6 * seconds / runs.infections.sum() for seconds, runs in timings)
-        ratio = f"{full / isolated:.1f}×{'' if full <= 2 * isolated else ' MISSED'}"
-        print(f"| {work} | {plain:.2f} | {isolated:.2f} | {full:.2f} | {ratio} |")
+        plain = cost(log, flu, **start)
+        for tracing, chosen in (("no tracing", replace(plan, traced=0)), ("tracing", plan)):
+            isolated = cost(log, flu, isolation=chosen, **start)
+            full = cost(weighted, unequal, isolation=chosen, one_way=True, **start)
+            print(
+                f"| from {first}; {tracing} | {plain:.2f} | {isolated:.2f} | {full:.2f} "
+                f"| {full / isolated:.1f}×{'' if full <= 2 * isolated else ' MISSED'} |"
+            )
 
 
 def forgetting_threshold(n: int) -> Callable[[], object]:

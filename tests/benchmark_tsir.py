@@ -18,6 +18,7 @@ import pandas as pd
 import tiespread as ts
 from benchmark import timed
 from tiebook.studies import logs
+from tiespread.simulation.holes import holes_of, without_holes
 
 # The infectious period; otherwise 7.
 DAYS = {
@@ -53,7 +54,9 @@ def works(program: Path) -> bool:
 def as_tsir_wants(log: ts.ContactLog) -> tuple[ts.ContactLog, bytes]:
     """Return the log in whole seconds, without repeats or self-contacts, and as tsir's input."""
     low, high = np.sort([log.source, log.target], axis=0)
-    rows = pd.DataFrame({"time": (log.time - log.time[0]).astype(int), "i": low, "j": high})
+    # Our random start avoids a log's holes and tsir's does not, so both get it without them.
+    time = without_holes(log.time, holes_of(log))
+    rows = pd.DataFrame({"time": (time - time[0]).astype(int), "i": low, "j": high})
     rows = rows[low != high].drop_duplicates()
     people, ends = np.unique(rows[["i", "j"]], return_inverse=True)
     rows["i"], rows["j"] = ends.T

@@ -9,5 +9,7 @@ All engines take a `batch` of runs, and share the random numbers of `draws`. Rea
 - The contact engine, for any disease on given contacts: `contact`, `timeline` and `cases`. Then
   either the plain `contact_kernels`, with `hits`; or the `general_kernels`, with `transmission`,
   `isolation` and `agenda`.
-- Contacts for it: a network's `stream`, and a `contact_model` such as `forgetting`.
+- Contacts for it: a network's `stream`, or the `realisation` of a `contact_model` such as
+  `forgetting`.
+- The loop of `paper` itself: `literal`. `own_rule` and `loop_guard` fit a user's rule to it.
 """

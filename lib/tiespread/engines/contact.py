@@ -38,7 +38,7 @@ def run_on_contacts(
     if modifiers is None and line.weight.size:  # Only the general kernel reads weights.
         modifiers = Modifiers(Transmission(susceptibility=np.ones(n)))
     state = _with_heap(_new_state(rules, n), line)
-    work = new_work(0 if modifiers is None else n, _FIRST_ROOM * n)
+    work = new_work(0, 0) if modifiers is None else new_work(n, _FIRST_ROOM * n)
     pool = first_pool(rules, n)
     done = 0
     while done < batch.runs.size:

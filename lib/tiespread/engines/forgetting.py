@@ -136,11 +136,8 @@ def _fill_item(
             item.step[row] = step
             item.target[row], item.new[row] = _choose(habits, circles, item.source[row], step, rng)
         for row in range(first, count):
-            i, j = item.source[row], item.target[row]
-            if item.new[row] and not _knows(circles, i, j):  # They may have picked each other.
-                until = step + int(rng.standard_exponential() / habits.fading)
-                _remember(circles, i, j, step, until)
-                _remember(circles, j, i, step, until)
+            if item.new[row]:
+                _add_tie(circles, item.source[row], item.target[row], step, habits.fading, rng)
     return step, count
 
 
@@ -182,12 +179,16 @@ def _choose(habits: _Habits, circles: _Circles, i: int, step: int, rng: Generato
 
 
 @inlined
-def _remember(circles: _Circles, i: int, partner: int, step: int, until: int) -> None:
-    slot = circles.start[i] + _forget(circles, i, step)
-    if slot == circles.start[i + 1]:
-        raise MemoryError("a node has more partners than there is room for")
-    circles.ties[slot] = until * _KEY + partner
-    circles.degree[i] += 1
+def _add_tie(circles: _Circles, i: int, j: int, step: int, fading: float, rng: Generator) -> None:
+    if _knows(circles, i, j):  # They have picked each other.
+        return
+    last_step = step + int(rng.standard_exponential() / fading)
+    for node, partner in ((i, j), (j, i)):
+        slot = circles.start[node] + _forget(circles, node, step)
+        if slot == circles.start[node + 1]:
+            raise MemoryError("a node has more partners than there is room for")
+        circles.ties[slot] = last_step * _KEY + partner
+        circles.degree[node] += 1
 
 
 @inlined

@@ -63,17 +63,17 @@ def draw_case(rule: Transmission, tally: Any) -> Any:
 
 @inlined
 def _profile_at(profile: Floats, case: Case, time: float) -> Any:
-    """Return the profile at a moment, or its mean over the step that ends then."""
+    """Return the profile at a moment, or its mean over that step; and until when it holds."""
     # Positions are counted in parts of the period. A border belongs to the part before it.
     position = (time - case.onset) * profile.size / case.length
     last_part = int(smaller(larger(np.ceil(position), 1.0), float(profile.size))) - 1
     if not case.whole_steps:
-        return profile[at(last_part)]
+        return profile[at(last_part)], case.onset + (last_part + 1) * case.length / profile.size
     step_begin = (time - 1 - case.onset) * profile.size / case.length
     area = 0.0
     for part in range(max(int(step_begin), 0), last_part + 1):
         area += profile[part] * (min(position, part + 1) - max(step_begin, part))
-    return area / (position - step_begin)
+    return area / (position - step_begin), time
 
 
 @inlined
@@ -84,10 +84,13 @@ def next_hit(
     resistance = exponential(tally) * tally["gap"] / case.factor
     if not line.weight.size and profile.size == 1:  # Every contact uses up 1.
         return entry + int(smaller(resistance, ENDLESS_SKIP))
+    level = 1.0
+    level_until = -math.inf if profile.size > 1 else math.inf
     while entry < entries.stop:
-        exposure = line.weight[at(entry)] if line.weight.size else 1.0
-        if profile.size > 1:
-            exposure *= _profile_at(profile, case, line.time[at(entry)] + entries.offset)
+        time = line.time[at(entry)] + entries.offset
+        if time > level_until:
+            level, level_until = _profile_at(profile, case, time)
+        exposure = line.weight[at(entry)] * level if line.weight.size else level
         if exposure > resistance:
             break
         resistance -= exposure

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import tiespread as ts
-from tiespread.engines import growth_kernels as kernels
+from tiespread.engines import traits
 
 
 def everything(zero):
@@ -50,6 +50,6 @@ def test_the_smallest_rates_transmit_nothing(tiny):
 
 @pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="`make validate` sets NUMBA_BOUNDSCHECK")
 def test_bounds_checks_reach_the_kernels_whatever_the_cache_holds():
-    traits = kernels.Traits(*np.ones((4, 3)), 1)
+    ones = traits.Traits(*np.ones((4, 3)), 1)
     with pytest.raises(IndexError):
-        kernels.new_chances(traits, np.zeros(3, np.int32), np.empty(3)[:2])
+        traits.new_chances(ones, np.zeros(3, np.int32), np.empty(3)[:2])

@@ -7,8 +7,7 @@ from scipy import stats
 
 import tiespread as ts
 from laws import LEVEL, QUICK_TRIALS, by_event_engine, differences, engines_differ, notices, setting
-from tiespread.engines import chain, draws, event
-from tiespread.engines import event_kernels as kernels
+from tiespread.engines import chain, draws, event, event_state
 
 
 @pytest.mark.parametrize(("case", "model", "start"), QUICK_TRIALS)
@@ -80,7 +79,7 @@ def test_exponential_draws_are_exponential_into_the_tail():
     def sample(tally, count):
         return np.array([draw(tally[0]) for _ in range(count)])
 
-    x = sample(np.zeros(1, kernels.TALLY), 3_000_000)
+    x = sample(np.zeros(1, event_state.TALLY), 3_000_000)
     edges = np.r_[np.linspace(0, 11, 221), np.inf]
     expected = -np.diff(np.exp(-edges)) * x.size
     assert stats.chisquare(np.histogram(x, edges)[0], expected).pvalue > LEVEL
