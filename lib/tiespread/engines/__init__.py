@@ -11,5 +11,7 @@ All engines take a `batch` of runs, and share the random numbers of `draws`. Rea
   `isolation` and `agenda`.
 - Contacts for it: a network's `stream`, or the `realisation` of a `contact_model` such as
   `forgetting`.
-- The loop of `paper` itself: `literal`. `own_rule` and `loop_guard` fit a user's rule to it.
+- The loop of `paper` itself: `literal`. `own_rule`, `snapshot` and `loop_guard` fit a user's rule
+  to it.
+- For the fit of a log: `old_ties_kernels`.
 """
