@@ -122,8 +122,14 @@ def setting(case, model):
     return make(), model(lam=lam, mu=mu)
 
 
+def with_cut_off(model, options):
+    """Name SIS's cut-off. By default, a call that keeps curves takes a time limit from its runs."""
+    return {"stop_at": 0.5} | options if model is ts.SIS else options
+
+
 def by_event_engine(case, model, runs=RUNS, seed=1, **options):
     net, disease = setting(case, model)
+    options = with_cut_off(model, options)
     fixed = net.static and net.m == 1 and "engine" not in options
     options |= {"tree": True, "prevalence": True, "futures": None if fixed else runs // GROUP}
     return by_run(ts.outbreaks(net, disease, runs=runs, seed=seed, workers=1, **options))
@@ -131,6 +137,7 @@ def by_event_engine(case, model, runs=RUNS, seed=1, **options):
 
 @cache
 def by_literal_loop(case, model, runs=RUNS, **options):
+    options = with_cut_off(model, options)
     options |= {"tree": True, "prevalence": True, "engine": "literal"}
     return by_run(ts.outbreaks(*setting(case, model), runs=runs, seed=2, workers=1, **options))
 
