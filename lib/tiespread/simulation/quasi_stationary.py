@@ -1,21 +1,32 @@
 """Time averages of quasi-stationary SIS."""
 
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engines.chain import Chain, equal_blocks
 from ..paper.model import SIS
 from ..paper.network import Network
-from ..paper.observables import susceptibility
+from ..paper.observables import COUNT, SUM, susceptibility
 from ..support import checks, limits
-from ..support.checks import Seed
+from ..support.checks import Floats, Seed
 from ..support.progress import progress_bar
 from ..support.stats import standard_error
 from ..support.threads import stoppable
-from .setup import setup_of
+from .setup import Setup, setup_of
 
 _BLOCKS = 20
+_RESTARTS = 3  # The column of a block's sums, after COUNT, SUM and SQUARES.
+_RELAXATIONS = 150  # The least length of the burn-in, and of the averages.
+# A run with fewer than so many times √N infected can die. A young one has few states to restart
+# from, and is trapped among small ones. So it must first be this many infectious periods old.
+_SAFE_FROM_DYING = 4
+_AGE_TO_RESTART = 3000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -64,10 +75,9 @@ def quasi_stationary(
     Args:
         network: A static network with m = 1.
         model: ``SIS(...)``.
-        steps: The steps to average over, from 20 to 10¹⁰. The errors hold when a twentieth of
-            them is longer than the run's fluctuations, which are slowest at the threshold. Below
-            it, a run of only some tens of such fluctuations comes out low, by up to a tenth.
-        burn_in: The steps to discard first; by default a quarter of ``steps``.
+        steps: The least number of steps to average over, from 20 to 10¹⁰. A run goes on if they
+            are too few for its fluctuations, which are slowest at the threshold.
+        burn_in: The least number to discard first; by default a quarter of ``steps``.
         fraction: The share of nodes infected at first.
         immune: The indices of nodes that are never infected.
         seed: The same seed gives the same result.
@@ -93,20 +103,53 @@ def quasi_stationary(
     burn_in = checks.integer("burn_in", burn_in, 0, limits.MAX_STEPS)
     if network.m > 1:
         checks.refuse("network.m", network.m, "1 here; scan gives the prevalence for any m")
-    rules = setup_of(network, model, fraction=fraction, immune=immune).rules
+    setup = setup_of(network, model, fraction=fraction, immune=immune)
+    if _AGE_TO_RESTART / model.mu > limits.MAX_STEPS:
+        checks.refuse("mu", model.mu, f"at least {_AGE_TO_RESTART / limits.MAX_STEPS:g} here")
 
-    chain = Chain(network, rules, model.lam, checks.generator(seed))
-    with progress_bar(burn_in + steps, "quasi-stationary", progress) as bar:
-        lengths = [burn_in, *equal_blocks(steps, _BLOCKS)]
-        blocks = stoppable(lambda: chain.advance(lengths, bar.update))[1:]
+    chain = Chain(network, setup.rules, model.lam, checks.generator(seed))
+    with progress_bar(None, "quasi-stationary, steps", progress) as bar:
+
+        def advance(lengths: list[int]) -> Floats:
+            return stoppable(lambda: chain.advance(lengths, bar.update))
+
+        relaxation = _settle(advance, setup, burn_in)
+        steps = max(steps, math.ceil(_RELAXATIONS * relaxation))
+        blocks = advance(equal_blocks(steps, _BLOCKS))
+
+    def prevalence(sums: Floats) -> Floats:
+        return np.asarray(sums[..., SUM] / sums[..., COUNT] / network.n)
+
     total = blocks.sum(axis=0)
-    others = total - blocks
+    without_a_block = total - blocks
     return QuasiStationary(
         model=model,
-        prevalence=float(total[1] / total[0] / network.n),
-        prevalence_error=float(standard_error(others[:, 1] / others[:, 0]) / network.n),
+        prevalence=float(prevalence(total)),
+        prevalence_error=float(standard_error(prevalence(without_a_block))),
         susceptibility=float(susceptibility(total)),
-        susceptibility_error=float(standard_error(susceptibility(others))),
+        susceptibility_error=float(standard_error(susceptibility(without_a_block))),
         steps=steps,
-        restarts=int(total[3]),
+        restarts=int(total[_RESTARTS]),
     )
+
+
+def _settle(advance: Callable[[list[int]], Floats], setup: Setup, burn_in: int) -> float:
+    """Discard steps until the run has settled. Return the steps in which it forgets its state.
+
+    At a distance x from the threshold, that takes about 1/x infectious periods. Below it about
+    1/x nodes are infected, and above it about N·x.
+    """
+    period = 1 / setup.rules.mu
+    age = 0
+    more = max(burn_in, math.ceil(period))
+    while True:
+        (sums,) = advance([more])
+        age += more
+        infected = max(float(sums[SUM] / sums[COUNT]), 1)
+        relaxation = 0.5 * period * min(infected, setup.people / infected)
+        needed = _RELAXATIONS * relaxation
+        if infected < _SAFE_FROM_DYING * math.sqrt(setup.people):
+            needed = max(needed, _AGE_TO_RESTART * period)
+        if age >= needed:
+            return relaxation
+        more = age

@@ -39,12 +39,18 @@ def test_a_run_that_keeps_few_of_its_states_still_has_the_exact_law(monkeypatch)
     assert susceptibility(sums) == pytest.approx(exact, rel=0.06)
 
 
-STILL_LOW = pytest.mark.xfail(strict=True, reason="well below the peak, so short a run is 10% low")
+COMPLETE = ts.effective_network([ACTIVITY] * N, ts.Memory(beta=0), mean_degree=N - 1)
 
 
-@pytest.mark.parametrize("ratio", [pytest.param(0.95, marks=STILL_LOW), 1.05, 1.15])
+def short_run(ratio, seed):
+    disease = ts.SIS(lam=ratio * MU / (2 * ACTIVITY), mu=MU)
+    return ts.quasi_stationary(COMPLETE, disease, steps=2000, burn_in=0, seed=seed)
+
+
+@pytest.mark.parametrize("ratio", [0.95, 1.05, 1.15])
 def test_short_runs_are_not_trapped_among_small_states(ratio):
-    # Five relaxation times and then 25, the least that a threshold's measurement takes.
-    sums = sum(chain(ratio, seed).advance([3500, 17_500])[1] for seed in range(300))
+    runs = [short_run(ratio, seed) for seed in range(40)]
     mean = np.arange(1, N + 1) @ solvable.complete_graph_law(ratio, N)
-    assert sums[1] / sums[0] == pytest.approx(mean, rel=0.08)
+    chi = solvable.complete_graph_susceptibility(ratio, N)
+    assert N * np.mean([run.prevalence for run in runs]) == pytest.approx(mean, rel=0.06)
+    assert np.mean([run.susceptibility for run in runs]) == pytest.approx(chi, rel=0.08)
