@@ -27,6 +27,7 @@ NO_ONE_R = "no one R"
 
 _ATTEMPTS = 4
 _MOST_AT_ONCE = 3  # The factor by which a measurement is extended at a time.
+_MOST_IF_DEAR = 1.3  # Or this, where each run has its own future, and so small steps are free.
 _OVERSHOOT = 1.4  # An extension aims this far past the effort that seems enough, to be the last.
 _MOST_BIAS = 0.7  # A bracket whose bias may be more than this share of the margin is too wide.
 _OFF_CENTRE = 0.6  # The share of the half-span beyond which a bracket has missed.
@@ -89,7 +90,10 @@ def measure(search: Search, pilot: Sampler, bracket: Bracket) -> Measurement:
             sampler = pilot.fresh()
             effort = bracket.effort
             continue
-        more = min(math.ceil(effort * _extension(found, found.fit, plan)), int(most))
+        factor = _extension(found, found.fit, plan)
+        if not pilot.experiment.setups[0].engine.shares_futures:
+            factor = min(factor, _MOST_IF_DEAR)
+        more = min(math.ceil(effort * factor), int(most))
         if more <= effort:
             return found
         effort = more
