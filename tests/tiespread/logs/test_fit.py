@@ -45,9 +45,12 @@ def test_the_fit_maximises_a_likelihood_written_out_row_by_row(log):
     assert fit.activities == pytest.approx(np.bincount(log.source) / np.ptp(log.time))
 
 
-@pytest.mark.parametrize(("beta", "c"), [(0.1, 0.1), (0.1, 3), (1.5, 0.1), (1.5, 3)])
-def test_beta_is_recovered(beta, c):
-    fit = ts.fit_memory(model_log(8000, beta, c, steps=1000), resamples=100)
+@pytest.mark.parametrize(
+    ("beta", "c", "old_ties"),
+    [(0.1, 0.1, False), (0.1, 3, True), (1.5, 0.1, True), (1.5, 3, False)],
+)
+def test_beta_is_recovered(beta, c, old_ties):
+    fit = ts.fit_memory(model_log(8000, beta, c, steps=1000), old_ties=old_ties, resamples=100)
     assert fit.status == "identified"
     assert fit.beta == pytest.approx(beta, rel=0.05)
 

@@ -42,6 +42,13 @@ def test_a_short_log_of_an_old_network_does_not_bound_beta(age, steps, directed,
     assert reason in fit.notes[0]
 
 
+def test_contacts_of_one_step_are_no_sign_of_old_ties():
+    net = ts.grow([0.5] * 3000, ts.Memory(beta=1), steps=0)
+    fit = ts.fit_memory(ts.simulate_contacts(net, steps=40, seed=0), resamples=100)
+    assert (fit.status, fit.notes) == ("identified", ())
+    assert fit.beta_interval[0] < 1 < fit.beta_interval[1]
+
+
 def test_fixed_ties_are_not_taken_for_a_young_network():
     rng = np.random.default_rng(0)
     source, target = rng.integers(80, size=(2, 600))[:, rng.integers(600, size=3000)]

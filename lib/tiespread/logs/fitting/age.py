@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, special
 
 from ...engines.old_ties_kernels import degrees_at, first_beliefs, follow_contacts
@@ -127,7 +128,7 @@ class _Likelihood:
         self._ends = code_of[record.ends]
         self._first = opens_tie(record.tie)
         self._directed = record.directed
-        self._weight = record.share * used
+        self._weight = record.share * used * _in_step(record, self._first)
         self._starts = starts_of(record, started)[people]
         self._mean_shown = codes.size / people.size
         largest_shown = np.bincount(codes.ravel()).max()
@@ -170,6 +171,17 @@ class _Likelihood:
             information=information + np.diag(1e-9 * np.diag(information) + 1e-6),
             hidden=hidden,
         )
+
+
+def _in_step(record: Meetings, first: Bools) -> Bools:
+    """Mark the contacts whose starter has made no other tie at the same instant.
+
+    The kernel takes the rows one by one, so it would give the others too high a degree.
+    """
+    gained = pd.Series(np.repeat(first, 2).astype(np.int64))
+    before = gained.groupby(record.ends.T.ravel()).cumsum() - gained
+    agrees = record.degree == before.to_numpy().reshape(-1, 2).T
+    return np.asarray(agrees[0] if record.directed else agrees.all(axis=0))
 
 
 def _classes(counts: Floats, count_of: Ints) -> tuple[Floats, Floats, Floats]:

@@ -140,7 +140,7 @@ def opens_tie(tie: Ints) -> Bools:
 
 def earlier_alike(codes: Ints) -> Ints:
     """Count, for each code, how often it has occurred before."""
-    return pd.Series(codes).groupby(codes).cumcount().to_numpy(np.int64)
+    return np.asarray(pd.Series(codes).groupby(codes).cumcount(), dtype=np.int64)
 
 
 def _shares(sender: Ints, instant: Ints, n: int) -> Floats:
