@@ -43,8 +43,8 @@ class ContactThresholds:
         abmf: With the fitted memory, at infinite age. Its interval covers every beta that the fit
             allows. If beta has no upper bound, only that interval is given, and the value is NaN.
         present: On the ties that the log has made by its end, with new ones at the observed rate.
-            This is the one that applies to the log, so it is printed first. It is NaN, with its
-            interval, where the theory does not hold on these ties.
+            It is where a case causes one other (R = 1), and the one that applies to the log. It is
+            NaN, with its interval, where the theory does not hold on these ties.
         infectious_period: The mean, in seconds.
         notes: Why a value is NaN, and whether the log is far too young for ``abmf``.
     """
