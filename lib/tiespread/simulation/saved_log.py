@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 TEXT_MARK = "'"
 SOURCE = TEXT_MARK + "source"
 WEIGHT = TEXT_MARK + "weight"
-_PEOPLE = TEXT_MARK + "people (format"
-PEOPLE_2 = f"{_PEOPLE} 2)"
-_PEOPLE_3 = f"{_PEOPLE} 3)"
+_PEOPLE = TEXT_MARK + "people"
+PEOPLE_2 = f"{_PEOPLE} (format 2)"
+_PEOPLE_3 = f"{_PEOPLE} (format 3)"
 
 # A spreadsheet's cell holds 32,767 characters, so a long list is spread over several headings.
 _HEADING_LENGTH = 30_000
@@ -61,10 +61,9 @@ def as_csv(log: "ContactLog") -> bytes:
 
 def _headings(log: "ContactLog") -> list[str]:
     facts = {"n": log.n, "unit": log.unit, "timezone": log.timezone, "directed": log.directed}
-    starts = [0]
     lengths = np.cumsum([len(label) + len('"", ') for label in log.labels])
     room = max(_HEADING_LENGTH, lengths[-1] // _MOST_HEADINGS + 1)
-    starts += (np.flatnonzero(np.diff(lengths // room)) + 1).tolist()
+    starts = [0, *(np.flatnonzero(np.diff(lengths // room)) + 1).tolist()]
     headings = []
     for first, end in zip(starts, [*starts[1:], log.n], strict=True):
         part = facts | {"first": first, "people": log.labels[first:end]}

@@ -178,6 +178,27 @@ def test_names_are_kept_exactly():
     assert rows(read(text.getvalue(), nobody=[], merge_alike=False)) == expected
 
 
+def test_an_accent_is_one_spelling_however_it_is_stored():
+    assert read("i,j,t\nZoe\u0308,a,1\na,Zoë,2\n").labels == ("Zoë", "a")
+
+
+def test_blocks_join_up(monkeypatch):
+    contacts = [(t, f"a{t // 40}", f"b{t % 3}") for t in range(3000, 3100)]
+    text = "t,i,j\n" + "".join(f"{t},{i},{j}\n" for t, i, j in contacts)
+    monkeypatch.setattr("tiespread.logs.reading.text._BLOCK", 400)
+    assert rows(read(text)) == contacts
+    with pytest.raises(ValueError, match="Line 102: it has too many"):
+        read(text + "9,a,b,c\n")
+
+
+def test_any_character_may_start_a_comment():
+    assert rows(read("c made by hand\ni,j,t\nc,b,1\na,b,2\n", comments="c")) == [(2, "a", "b")]
+
+
+def test_a_separator_in_quotes_is_not_the_files():
+    assert len(read('i,j,t\n1,"2;3;4",5\n2,"1;3;4",6\n', split=";")) == 6
+
+
 def test_names_in_angle_brackets_are_no_xml():
     assert read("<ann> <bo> 5\n").labels == ("<ann>", "<bo>")
 
@@ -217,6 +238,7 @@ def test_arguments_override_every_guess():
         (with_times("09:30"), "Line 2.*time_format", {"time_format": "%H:%M"}, -2208954600),
         (with_times("45365.5"), "Line 2.*unit", {"unit": "days"}, 45365.5 * 86400),
         (with_times("7", "1,234"), "Line 3.*decimal", {"decimal": ","}, 1.234),
+        (with_times("1.234"), "Line 2.*decimal", {"decimal": "."}, 1.234),
         ("i;j;t\na;b;1.234\n", "Line 2.*decimal", {"decimal": ","}, 1234),
         (
             with_times("2024-07-01 12:00Z", "2024-07-01 12:00"),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...support.checks import Floats
+from ...support.checks import Floats, Ints
 from ...support.durations import UNITS
 from .options import Options
 from .question import Doubt
@@ -58,12 +58,22 @@ def is_time(text: str) -> bool:
 
 def as_texts(cells: Cells) -> Texts:
     """Return the values as text: a missing one as "", and a whole float as the integer it was."""
-    if cells.dtype == object and pd.api.types.infer_dtype(cells, skipna=False) == "string":
+    if _are_strings(cells):
         return cells.to_numpy()
-    if cells.dtype == object:
+    codes, texts = distinct(cells)
+    return np.array(texts, object)[codes]
+
+
+def distinct(cells: Cells) -> tuple[Ints, list[str]]:
+    """Return each cell as an index into the column's distinct texts, and those texts."""
+    if cells.dtype == object and not _are_strings(cells):
         cells = pd.Series([_joined(cell) for cell in cells], dtype=object)
     codes, values = pd.factorize(cells)
-    return np.array([*map(_text, values.tolist()), ""], object)[codes]
+    return np.where(codes < 0, len(values), codes), [*map(_text, values.tolist()), ""]
+
+
+def _are_strings(cells: Cells) -> bool:
+    return cells.dtype == object and pd.api.types.infer_dtype(cells, skipna=False) == "string"
 
 
 def _text(value: Any) -> str:
@@ -90,9 +100,10 @@ def numbers_of(cells: Cells, options: Options) -> Floats:
     texts = as_texts(cells)
     parts = ("".join(texts[i : i + _CHUNK].tolist()) for i in range(0, len(texts), _CHUNK))
     marks = {mark for part in parts for mark in ".," if mark in part}
-    # Semicolons are used where the comma is the decimal mark, and the point groups thousands.
-    semicolons = ";" in (options.separator, options.guessed.get("separator"))
-    allowed = options.decimal or (".," if "," in marks or (marks and semicolons) else ".")
+    # Where the comma is the decimal mark, a point groups thousands, and commas separate no fields.
+    may_group = (options.separator or options.guessed.get("separator")) in (";", "\t")
+    may_group &= not any(re.search(r"\.(?!\d{3}\b)|\d{4}\.", text) for text in texts[:500])
+    allowed = options.decimal or (".," if "," in marks or (marks and may_group) else ".")
     readings = {mark: chunked(texts, parse_numbers, mark) for mark in allowed}
     mark = only_reading(readings, cells, "decimal")
     if marks:

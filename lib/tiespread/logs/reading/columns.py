@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from ...support.checks import Floats
-from .cells import CLOCK, DATE, Cells, as_texts, parse_numbers, unit_named, words_of
+from .cells import CLOCK, DATE, Cells, as_texts, distinct, parse_numbers, unit_named, words_of
 from .options import Name, Options
 
 FEW = 9  # A column with fewer distinct values than this is looked at to its end.
@@ -62,7 +61,7 @@ class Column:
     def values(self) -> set[str]:
         """Its distinct cells. A column that hardly varies at first may do so later."""
         first = set(self.cells)
-        return (first if len(first) > FEW else set(pd.unique(as_texts(self.whole)))) - {""}
+        return (first if len(first) > FEW else set(distinct(self.whole)[1])) - {""}
 
     @cached_property
     def numbers(self) -> Floats:

@@ -141,4 +141,4 @@ def _sheet(data: bytes) -> bytes:
             "one with pandas.read_excel(path, sheet_name=..., dtype=object), and pass it as data=."
         )
     table: pd.DataFrame = sheets[names[0]].apply(as_texts)
-    return table.to_csv(sep="\t", header=False, index=False).encode()
+    return table.to_csv(header=False, index=False).encode()

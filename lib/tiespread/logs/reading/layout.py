@@ -17,7 +17,9 @@ Row = list[str]
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEAD = 200  # The layout is found from this many rows.
 # The first line of a KONECT or Matrix Market file. Both formats have these columns.
-_BANNER = re.compile(r"\s*(?:% ?(sym|asym|bip)\b|(%%MatrixMarket)(?:.*\b(sym)metric)?)")
+_BANNER = re.compile(
+    r"% ?(?P<kind>sym|asym|bip)\b|(?P<matrix>%%MatrixMarket)(.*\b(?P<symmetric>sym)metric)?"
+)
 _BANNER_HEADER = ["source", "target", "weight", "time"]
 _RULE = r"```|~~~|[-=+|: ]*(?:---|===)[-=+|: ]*$"
 _CELL_ERROR = r"#(?:N/A|(?:VALUE|REF|NUM|NULL|DIV/0)!|NAME\?)"  # A spreadsheet's failed cell.
@@ -28,51 +30,48 @@ def from_text(data: bytes, options: Options) -> Table:
     markers = map(re.escape, "#%" if options.comments is None else options.comments)
     comment = rf"[ \t]*(?!{_CELL_ERROR})(?:{'|'.join([*markers, _RULE])})"
     separator = options.separator or _separator(text, comment, options)
+    options.guess("separator", separator)
     text = one_line_each(text, separator, comment)
+
     lines, comments = _head(text, comment)
-    rows = {line: fields_of(lines[line], separator) for line in lines}
-    rows = {line: row for line, row in rows.items() if row}
-    banner = _BANNER.match(text[:1000].decode(errors="ignore"))
-    if banner and banner[2] and rows:
-        start, header = min(rows), None  # That line holds the matrix's size.
+    rows = {line: row for line in lines if (row := fields_of(lines[line], separator))}
+    banner = _BANNER.match(comments.get(options.skip_lines + 1, ""))
+    if banner and banner["matrix"]:
+        start, header = min(rows, default=0), []  # That line holds the matrix's size.
     else:
         start, header = _start(rows, comments, separator, options)
     body = [row for line, row in rows.items() if line > start]
     if not body:
-        raise ValueError(f"The log has no contacts: nothing but comments follows line {start}.")
+        raise ValueError(f"The log has no contacts: no row follows line {start}.")
     units = body.pop(0) if header and len(body) > 1 and _are_units(body[0]) else []
-    width = max(_usual_width(body), len(header or []))
-    if banner and header is None and options.header is None and width in (3, 4):
-        header = _BANNER_HEADER[:width]
-    options.guess("separator", separator)
-    options.guess("header", header is not None)
+    width = max(_usual_width(body), len(header))
 
     text, marked = _only_rows(text, separator, comment, body, options)
+    if header and start in rows:
+        again = f"\n{lines[start]}\n".encode()
+        header = list(cells_of(again, separator, width).iloc[0])  # With long cells in full.
+        while not header[-1]:
+            header.pop()
+        text = text.replace(again, b"\n\n")  # Joined files repeat their header.
+    elif banner and not header and options.header is None and width in (3, 4):
+        header = _BANNER_HEADER
+    options.guess("header", bool(header))
     cells = cells_of(text, separator, width + 1)
-    if header and start in cells.index and start in rows and not banner:
-        # The head has long lines cut short. Joined files repeat their header.
-        whole = list(cells.loc[start])
-        header = whole[: len(header)] if len(lines[start]) < 100_000 else whole[:width]
-        again = (cells[cells[0] == whole[0]] == whole).all(axis=1)
-        cells = cells.drop(again.index[again])
+    del text
     cells = cells.loc[start + 1 :].iloc[1 if units else 0 :]
-    # Between spaces no field is empty, so a missing one shifts the rest.
     misshapen = cells[width] != ""
-    if separator == " ":
+    if separator == " ":  # No field is empty, so a missing one shifts the rest.
         misshapen |= cells[width - 1] == ""
     if misshapen.any():
+        cells = cells.astype(object)
         cells.loc[misshapen] = ""
-    names = _aligned(header, body[0], separator) if header else []
-    columns = [
-        Column(place, "".join(names[place : place + 1]), cells[place], units[place : place + 1])
-        for place in range(width)
-    ]
+    names = _aligned(header, body[0], separator) + [""] * width
     legends = [_words_in(comments[line], width) for line in comments if line < cells.index[0]]
     return Table(
-        columns=columns,
-        place=f"Line {max(start, 1) if header else cells.index[0]}",
+        columns=[Column(i, names[i], cells[i], units[i : i + 1]) for i in range(width)],
+        place=f"Line {start or cells.index[0]}",
         legend=next((words for words in reversed(legends) if words), []),
-        kind=(banner[1] or banner[3]) if banner else None,
+        kind=(banner["kind"] or banner["symmetric"]) if banner else None,
         misshapen=set(cells.index[misshapen]),
         marked=marked,
     )
@@ -95,7 +94,9 @@ def _separator(text: bytes, comment: str, options: Options) -> str:
     """Return the first separator that splits many lines into a header or a contact."""
     lines = list(_head(text, comment)[0].values())
     if not lines:
-        raise ValueError("The log has no contacts: it is empty, or all comments=, or read already.")
+        raise ValueError("The log has no contacts: it is empty, all comments, or read to its end.")
+    # What stands in quotes separates nothing.
+    lines = [re.sub(r'"[^"]*"', lambda cell: re.sub("[;|\t]", "", cell[0]), line) for line in lines]
     counts = {}
     for separator in _SEPARATORS:
         rows = [fields_of(line[:10_000], separator) for line in lines]
@@ -108,10 +109,10 @@ def _separator(text: bytes, comment: str, options: Options) -> str:
 
 def _start(
     rows: dict[int, Row], comments: dict[int, str], separator: str, options: Options
-) -> tuple[int, Row | None]:
-    """Return the last line before the contacts, and the header if there is one."""
+) -> tuple[int, Row]:
+    """Return the last line before the contacts, and the header or []."""
     if options.header is False or not rows:
-        return 0, None
+        return 0, []
     contacts = [line for line, row in rows.items() if _is_contact(row)]
     if options.header and (options.skip_lines or not contacts):
         return min(rows), rows[min(rows)]
@@ -126,7 +127,8 @@ def _start(
         words = _words_in(comments[line], width)
         named = roles_named(words, options)
         # In prose, words stand between "from" and "to".
-        if len(named) == 3 or abs(named.get("source", -9) - named.get("target", 99)) == 1:
+        both = "source" in named and "target" in named
+        if both and ("time" in named or abs(named["source"] - named["target"]) == 1):
             return line, words
     above = [line for line in rows if line < first]
     if above and (options.header or _filled(rows[above[-1]]) >= max(3, width - 1)):
@@ -144,7 +146,7 @@ def _start(
         )
     # Above bare rows, only a phrase counts as a title. Anything else is a bad row.
     phrases = [line for line in above if separator == " " or _filled(rows[line]) == 1]
-    return max((line for line in phrases if not is_time(rows[line][0])), default=0), None
+    return max((line for line in phrases if not is_time(rows[line][0])), default=0), []
 
 
 def _check_none_above(start: int, rows: dict[int, Row], places: dict[str, int]) -> None:
@@ -161,21 +163,25 @@ def _only_rows(
     text: bytes, separator: str, comment: str, body: list[Row], options: Options
 ) -> tuple[bytes, set[str]]:
     """Empty the lines of comments and totals. Also return the names that start like a comment."""
-    contacts = list(filter(_is_contact, body)) or body
-    fewest = min(_filled(row) for row in contacts if row is contacts[0] or not TOTAL.match(row[0]))
+    first, *others = list(filter(_is_contact, body)) or body
+    fewest = min(map(_filled, [first, *(row for row in others if not TOTAL.match(row[0]))]))
     marked = set()
 
     def kept(match: re.Match[bytes]) -> bytes:
+        """Keep a line that is a whole contact, as "#news,Ann,5" or "Total,Shell,5" may be."""
         row = fields_of(match[0].decode().lstrip("\n"), separator)
-        is_row = _is_contact(row) and _filled(row) >= fewest
+        whole = _is_contact(row) and _filled(row) >= fewest
         if match["comment"] is None:
-            is_row &= not is_time(contacts[0][0]) or is_time(row[0])
-        elif is_row := is_row and options.comments is None and len(row) == len(contacts[0]):
-            is_row = bool(re.match(r"[#%][^\s#%]", row[0])) and not is_time(contacts[0][0])
-            marked.update(row[:1] if is_row else [])
-        return match[0] if is_row else b"\n"
+            return match[0] if whole and not is_time(first[0]) else b"\n"
+        may_be_name = options.comments is None and re.match(rb"\s*[#%][^\s#%]", match[0])
+        if whole and may_be_name and len(row) == len(first) and not is_time(first[0]):
+            marked.add(row[0])
+            return match[0]
+        return b"\n"
 
-    odd_line = rf"(?m)\n(?:(?P<comment>{comment})|{TOTAL.pattern}).*"
+    # A quick way past the many lines that start like no comment and no total.
+    ordinary = r"[a-fh-ru-z]|\d++(?! row)" if options.comments is None else "$"
+    odd_line = rf"(?m)\n(?!{ordinary})(?:(?P<comment>{comment})|{TOTAL.pattern}).*"
     return re.sub(odd_line.encode(), kept, b"\n" + text)[1:], marked
 
 
@@ -194,6 +200,8 @@ def _are_units(row: Row) -> bool:
 
 def _aligned(header: Row, row: Row, separator: str) -> Row:
     """Give no name to a date's clock between spaces, nor to the numbers that R gives its rows."""
+    if not header:
+        return []
     names = list(header)
     for place, cell in enumerate(row):
         dated = separator == " " and any(map(DATE.match, row[:place]))

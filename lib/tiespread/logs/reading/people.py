@@ -3,16 +3,16 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from ...support.checks import Ints
-from .cells import LIST_MARK, Cells, as_texts
+from .cells import LIST_MARK, Cells, distinct
 from .options import Options
 from .question import Doubt
 from .text import LINE_BREAK
@@ -34,8 +34,10 @@ class People(NamedTuple):
 
 def coded(source: Cells, target: Cells) -> tuple[Ints, list[str]]:
     """Return the two ends of each row as indices into their distinct cells, and those cells."""
-    codes, cells = pd.factorize(np.concatenate([as_texts(source), as_texts(target)]))
-    return codes.reshape(2, -1), [cell.replace(LINE_BREAK, "\n") for cell in cells]
+    sources, source_cells = distinct(source)
+    targets, target_cells = distinct(target)
+    cells = [cell.replace(LINE_BREAK, "\n") for cell in [*source_cells, *target_cells]]
+    return np.stack([sources, targets + len(source_cells)]), cells
 
 
 def people_of(ends: Ints, cells: list[str], everyone: list[str], options: Options) -> People:
@@ -63,8 +65,11 @@ def people_of(ends: Ints, cells: list[str], everyone: list[str], options: Option
     names = list(index)
     present = [names[person] for person in _present(ends.ravel())]
     spelling = {name: name for name in [*everyone, *present] if name not in nobody}
-    if options.merge_alike:
-        spelling |= {name: group[0] for group in _alike(spelling) for name in group}
+    accented = options.merge_alike is None and not "".join(spelling).isascii()
+    if options.merge_alike or accented:
+        # An accent may be stored with its letter or after it. That is no other spelling.
+        key = _plain if options.merge_alike else partial(unicodedata.normalize, "NFC")
+        spelling |= {name: group[0] for group in _groups(spelling, key) for name in group}
     # Sorted labels do not depend on the order of the rows.
     ordered = [spelling[name] for name in everyone if name in spelling] + sorted(spelling.values())
     place = {label: i for i, label in enumerate(dict.fromkeys(ordered))}
@@ -95,7 +100,7 @@ def check_names(people: People, options: Options) -> None:
             "their rows, or nobody=[] if all are people.",
             nobody=[*options.given("nobody"), *codes],
         )
-    if options.merge_alike is None and (groups := _alike(people.labels)):
+    if options.merge_alike is None and (groups := _groups(people.labels, _plain)):
         raise Doubt(
             f"{len(groups):,} name(s) may have several spellings, such as {groups[0]!r:.120}. Pass "
             "merge_alike=True if each is one person, or merge_alike=False to keep them apart.",
@@ -116,10 +121,15 @@ def _names_in(cell: str, marks: str) -> list[str]:
     return [name for name in names if name] or [cell]
 
 
-def _alike(names: Iterable[str]) -> list[list[str]]:
-    """Return the groups that differ only in case, spacing or a number's form, shortest first."""
+def _plain(name: str) -> object:
+    """Return a name without what case, spacing or the form of a number can change."""
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+    return Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def _groups(names: Iterable[str], key: Callable[[str], object]) -> list[list[str]]:
+    """Return the groups of names that share a key, each with its shortest name first."""
     groups = defaultdict(list)
     for name in names:
-        text = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-        groups[Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else text].append(name)
+        groups[key(name)].append(name)
     return [sorted(sorted(group), key=len) for group in groups.values() if len(group) > 1]

@@ -28,17 +28,20 @@ def sure(read: Callable[[Options], Result], options: Options, data: str) -> Resu
         try:
             result = read(options)
         except ValueError as error:
+            cause = str(error)
             answer = error.answer if isinstance(error, Doubt) else {}
             if not answer and not causes:
                 raise
-            if str(error) not in causes:
-                causes.append(str(error))
-                if answer:
-                    options = replace(options, **answer, guessed={})
-                    continue
-        if not causes:
-            return result
-        break
+        else:
+            if not causes:
+                return result
+            break
+        if cause in causes:
+            break  # Its answer did not help.
+        causes.append(cause)
+        if not answer:
+            break
+        options = replace(options, **answer, guessed={})
     arguments = [data, *(f"{name}={value!r}" for name, value in options.passed().items())]
     raise ValueError(
         "The log cannot be read for sure:\n"

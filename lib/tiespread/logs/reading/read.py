@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -18,11 +19,11 @@ from .cells import Cells, as_texts, numbers_of, where
 from .doubts import check_columns
 from .layout import from_text
 from .options import Options
-from .people import check_names, coded, people_of
+from .people import People, check_names, coded, people_of
 from .question import Doubt, sure
 from .roles import roles_in
 from .table import from_frame
-from .times import durations_of, ends_of, outliers_of, times_of
+from .times import Times, durations_of, ends_of, outliers_of, times_of
 
 _FORMS = {
     "time": "a number or a date in the log's form (time_format= reads an unusual one)",
@@ -157,39 +158,22 @@ def _read(content: bytes | pd.DataFrame, options: Options) -> ContactLog:
     roles = roles_in(table, options)
     check_columns(table, roles, options)
     columns = {role: [column.whole for column in roles[role]] for role in roles}
-    is_saved = roles["source"][0].name.lower() == saved_log.SOURCE
-    saved = saved_log.facts_in(columns["people"])
-
+    saved = None
+    if roles["source"][0].name.lower() == saved_log.SOURCE:
+        saved = saved_log.facts_in([c.whole.rename(c.name) for c in roles["people"]])
     start = times_of(columns["time"], options)
-    values = {"time": start.seconds}
-    if columns["end"]:
-        values["end"] = ends_of(columns["end"], columns["time"], options) - start.seconds
-    if columns["duration"]:
-        values["duration"] = durations_of(columns["duration"][0], start, options)
-    if columns["weight"]:
-        values["weight"] = numbers_of(columns["weight"][0], options)
+    values = _values(columns, start, options)
     ends, names = coded(columns["source"][0], columns["target"][0])
     unnamed = np.array([not name.strip() for name in names])[ends]
     notes: list[str] = []
     rows = _whole_rows(unnamed, values, columns, table.misshapen, options, notes)
-    if options.outliers == "skip" or (options.outliers is None and not is_saved):
+    if options.outliers == "skip" or (options.outliers is None and not saved):
         rows = _without_outliers(rows, start.seconds, columns["time"][0], options, notes)
     zone = getattr(getattr(columns["time"][0].dtype, "tz", None), "key", None)
-    directed = {"sym": False, "asym": True}.get(table.kind or "", saved.directed)
+    directed = {"sym": False, "asym": True}.get(table.kind or "")
     del table, roles, columns  # Their texts take most of the memory.
 
-    if is_saved:
-        names = [name.removeprefix(saved_log.TEXT_MARK) for name in names]
-    people = people_of(ends[:, rows], names, saved.people, options)
-    if not is_saved:
-        check_names(people, options)
-    elif saved.spread_over_rows and not set(people.labels) <= set(saved.people):
-        raise Doubt(
-            f"The column {saved_log.PEOPLE_2!r} lacks some people, so rows were dropped or added. "
-            "Read the original and save it anew before you edit it, or pass ignore= with that "
-            "column, which loses the people who have no rows.",
-            ignore=[*options.given("ignore"), saved_log.PEOPLE_2],
-        )
+    people = _people(ends[:, rows], names, saved, options)
     if people.without_person:
         notes.append(f"{people.without_person:,} row(s) with nobody at one end left out")
     rows = rows[people.rows]
@@ -200,18 +184,56 @@ def _read(content: bytes | pd.DataFrame, options: Options) -> ContactLog:
         meeting, delay = _as_sensed(lengths, seconds("every", options.every))
         rows, source, target = (column[meeting] for column in (rows, source, target))
         time = time[meeting] + delay
-    return ContactLog(
+    log = ContactLog(
         time=time,
         source=source,
         target=target,
         labels=tuple(people.labels),
         weight=values["weight"][rows] if "weight" in values else None,
-        unit=saved.unit or seconds("unit", start.unit or 1),
-        timezone=options.timezone or saved.timezone or zone,
+        unit=seconds("unit", start.unit or 1),
+        timezone=options.timezone or zone,
         directed=directed,
         guessed=options.guessed,
         notes=tuple(notes),
     )
+    if saved and saved.unit:
+        zone = options.timezone or saved.timezone
+        return replace(log, unit=saved.unit, timezone=zone, directed=saved.directed)
+    return log
+
+
+def _values(columns: dict[str, list[Cells]], start: Times, options: Options) -> dict[str, Floats]:
+    """Return the numbers of each role, with NaN where a cell cannot be read."""
+    values = {"time": start.seconds}
+    if columns["end"]:
+        values["end"] = ends_of(columns["end"], columns["time"], options) - start.seconds
+    if columns["duration"]:
+        values["duration"] = durations_of(columns["duration"][0], start, options)
+    if columns["weight"]:
+        values["weight"] = numbers_of(columns["weight"][0], options)
+    return values
+
+
+def _people(
+    ends: Ints, names: list[str], saved: saved_log.Facts | None, options: Options
+) -> People:
+    """The names of a saved log are taken as they stand, unless some were added to it."""
+    everyone = saved.people if saved else []
+    if saved:
+        names = [name.removeprefix(saved_log.TEXT_MARK) for name in names]
+        if not everyone or {names[i] for i in np.unique(ends)} <= set(everyone):
+            exact = replace(options, merge_alike=bool(options.merge_alike))
+            return people_of(ends, names, everyone, exact)
+    if saved and saved.spread_over_rows:
+        raise Doubt(
+            f"The column {saved_log.PEOPLE_2!r} lacks some people, so rows were dropped or added. "
+            "Read the original and save it anew before you edit it, or pass ignore= with that "
+            "column, which loses the people who have no rows.",
+            ignore=[*options.given("ignore"), saved_log.PEOPLE_2],
+        )
+    people = people_of(ends, names, everyone, options)
+    check_names(people, options)
+    return people
 
 
 def _whole_rows(

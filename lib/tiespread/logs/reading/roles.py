@@ -88,7 +88,7 @@ def _complete_ends(roles: Roles, table: Table) -> None:
     misplaced = odd and len(free) > len(missing) and len(free[0].cells) > 3
     if missing and ((headed and not only_choice) or misplaced):
         # The two ends share more names than any other two columns.
-        choices = combinations(sorted(free, key=odd.__contains__)[:20], len(missing))
+        choices = combinations([c for c in free if c not in odd][:20] + odd, len(missing))
         likely = max(choices, key=lambda choice: Column.overlap(*known, *choice))
         raise Doubt(
             f"{table.place}: no column is named as the {' or the '.join(missing)}, among "

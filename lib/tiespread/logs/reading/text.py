@@ -4,13 +4,16 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from .options import Options
 from .question import Doubt
 
 LINE_BREAK = "\x1e"  # Stands for a line break inside a quoted cell.
+_BLOCK = 1 << 24  # The bytes that are split at a time.
 
 # How other formats begin, and what reads each.
 _OTHER_FORMATS = {
@@ -29,7 +32,10 @@ def decoded(data: bytes, options: Options) -> bytes:
         raise _not_text(data, getattr(error, "start", 0), options) from None
     if 0 in text:
         raise _not_text(text, text.index(0), options)
-    text = text.replace(codecs.BOM_UTF8, b"").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text.isascii():
+        text = text.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     for start, advice in _OTHER_FORMATS.items():
         if re.match(start, text[:4096], re.IGNORECASE):
             raise ValueError(f"The file is {advice}, and pass a DataFrame as data=.")
@@ -84,19 +90,46 @@ def cells_of(text: bytes, separator: str, width: int) -> pd.DataFrame:
         text = re.sub(rb'("[^"\n]*")| +(?=%b|\n)' % re.escape(mark), rb"\1", text)
     if len(mark) > 1:  # pandas is quick only with a separator of one byte.
         return cells_of(text.replace(mark, b"\x1d"), "\x1d", width)
-    full_row = mark.join([b"x"] * width) + b"\n"  # It tells pandas the width.
-    cells = pd.read_csv(
-        io.BytesIO(full_row + text),
-        sep=r"\s+" if separator == " " else separator,
-        header=None,
-        usecols=range(width),
-        dtype=object,
-        na_filter=False,
-        skipinitialspace=True,
-        skip_blank_lines=False,
-    )
-    if len(cells) != 1 + text.count(b"\n"):
-        raise ValueError("A quote runs on into other rows. Fix the quotes, or check separator=.")
-    cells = cells.iloc[1:].rename_axis("Line")
-    empty = (cells[cells[0] == ""] == "").all(axis=1)
+    cells = _joined(_blocks(text, separator, width), width)
+    cells.index = pd.RangeIndex(1, len(cells) + 1, name="Line")
+    empty = (cells[cells[0].to_numpy() == ""] == "").all(axis=1)
     return cells.drop(empty.index[empty]) if empty.any() else cells
+
+
+def _blocks(text: bytes, separator: str, width: int) -> Iterator[pd.DataFrame]:
+    full_row = separator.join("x" * width).encode() + b"\n"  # It tells pandas the width.
+    stream = io.BytesIO(text)
+    while lines := stream.read(_BLOCK) + stream.readline():
+        block = pd.read_csv(
+            io.BytesIO(full_row + lines),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            usecols=range(width),
+            dtype=object,
+            na_filter=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+        if len(block) != 1 + lines.count(b"\n"):
+            raise ValueError("A quote runs on into other rows. Fix it, or check separator=.")
+        yield block.drop(index=0)
+
+
+def _joined(blocks: Iterator[pd.DataFrame], width: int) -> pd.DataFrame:
+    """Join the blocks. A column of repeated texts, such as names, stores each of them once."""
+    known: dict[int, dict[str, int]] = {place: {} for place in range(width)}
+    parts: list[pd.DataFrame] = []
+    for block in blocks:
+        for place, index in list(known.items()):
+            codes, texts = pd.factorize(block[place].to_numpy())
+            if not parts and len(texts) > len(block) / 3:
+                del known[place]
+                continue
+            numbers = [index.setdefault(text, len(index)) for text in texts]
+            block[place] = np.array(numbers, np.int32)[codes]
+        parts.append(block)
+    cells = pd.concat(parts, ignore_index=True)
+    for place, index in known.items():
+        cells[place] = pd.Categorical.from_codes(cells[place], pd.Index(list(index), object))
+    return cells
