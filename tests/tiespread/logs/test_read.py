@@ -299,6 +299,7 @@ def test_one_odd_date_is_not_bent_to_fit(bad):
     [
         ("", "empty"),
         ("i,j,t\n", "no contacts"),
+        ("i,j,t\nTotal,,3\n", "no contacts"),
         ("# only a comment\n", "no contacts"),
         ("a b\nb c\n", "Line 1"),
         ("1 2\n2 3\n", "Line 1"),
@@ -436,7 +437,7 @@ def test_bare_numbers_are_read_rightly_or_refused(seed, people, span, form, sort
         log = read(text)
     except ValueError as error:
         no_pair_recurs = not frame.duplicated(["i", "j"]).any()
-        assert span <= 5 * people or span <= 400 or no_pair_recurs or sort_by != "t", error
+        assert span <= 5 * people or span <= 400 or no_pair_recurs, error
     else:
         assert (log.guessed["time"], log.guessed["source"]) == (form.index("t"), form.index("i"))
 

@@ -71,6 +71,14 @@ def test_what_is_unambiguous_needs_no_argument_and_gets_no_note(text, span, size
         ("source,user,to,t / w,a,b,1 / x,b,c,2 / w,c,a,3", "people", "ignore='user'", 2),
         ("from,to,cc,t / a,b,c,1 / b,a,d,2", "'cc' may hold people", "ignore='cc'", 1),
         ("from,to,date / a,b,19500 / b,c,19507", "day numbers", "unit='days'", 7 * DAY),
+        (
+            "i,j,date,hh_mm / a,b,2024-03-01,09:00 / a,b,2024-03-02,10:00",
+            "the time of day",
+            "time=['date', 'hh_mm']",
+            DAY + HOUR,
+        ),
+        ("i,j,week,day / a,b,1,6 / a,b,2,1", "'week', 'day'", "time=['week', 'day']", 2 * DAY),
+        ("i,j,t,w,w / a,b,1,2,3 / b,c,2,3,4", "a weight", "weight=3", 1),
         (DAYS, "120 rows lie within", "unit='days'", 29 * DAY),
         (STEPS, "a sensor's steps", "unit='20 s'", 20 * 444),
         ("i,j,step / a,b,1 / b,c,3", "the column's name", "unit='min'", 120),
@@ -95,7 +103,7 @@ def test_what_is_unambiguous_needs_no_argument_and_gets_no_note(text, span, size
         (
             "i,j,date,created / a,b,2024-03-01,2020-01-01 9:00 / a,b,2024-03-02,2020-01-01 9:01",
             "among ..date., .created",
-            "time=3",
+            "time='created'",
             60,
         ),
     ],

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .cells import words_of
+from .cells import CLOCK, words_of
 from .columns import FEW, TIME_OR_PART, Column, is_called
 from .options import Options
 from .question import Doubt
@@ -86,6 +86,11 @@ def _may_hold(
     if options.every is None and _DURATION.search(name):
         answer = {"duration": column.title, "every": "20 s"} if usable else {}
         return "the length of each meeting. Pass duration= and every= to count it", answer
+    time, *clock = roles["time"]
+    only_dates = not clock and time.on_calendar() and not time.is_moment()
+    if only_dates and options.time is None and column.mostly(CLOCK.match):
+        answer = {"time": [time.title, column.title]}
+        return "the time of day. Pass time= with both the date and this column", answer
     answer = {"weight": column.title} if usable and not roles["weight"] else {}
     if unnamed:
         return "a weight or a length. Pass weight=, or duration= and every=", answer

@@ -36,6 +36,7 @@ def from_text(data: bytes, options: Options) -> Table:
     lines, comments = _head(text, comment)
     rows = {line: row for line in lines if (row := fields_of(lines[line], separator))}
     banner = _BANNER.match(comments.get(options.skip_lines + 1, ""))
+    header: Row
     if banner and banner["matrix"]:
         start, header = min(rows, default=0), []  # That line holds the matrix's size.
     else:
@@ -59,6 +60,8 @@ def from_text(data: bytes, options: Options) -> Table:
     cells = cells_of(text, separator, width + 1)
     del text
     cells = cells.loc[start + 1 :].iloc[1 if units else 0 :]
+    if cells.empty:
+        raise ValueError("The log has no contacts: every line is a header, a comment or a total.")
     misshapen = cells[width] != ""
     if separator == " ":  # No field is empty, so a missing one shifts the rest.
         misshapen |= cells[width - 1] == ""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...simulation import saved_log
 from ...support import checks
-from ...support.durations import DAY, UNITS, seconds
+from ...support.durations import DAY, UNITS, WEEK, seconds
 from .cells import CLOCK, DATE, is_time, unit_named
 from .columns import AFTER_DATE, TIME, TIME_OR_PART, Column, ends_named, is_called, places_of
 from .options import Options
@@ -26,6 +26,9 @@ def roles_in(table: Table, options: Options) -> Roles:
     if len(columns) < 3:
         raise ValueError(f"{table.place}: a log needs three columns. Check separator=.")
     header = [column.name for column in columns]
+    for column in columns:
+        if header.count(column.name) > 1:
+            column.title = column.place
     roles: Roles = {}
     for role in ("source", "target", "time", "end", "duration", "weight", "ignore"):
         roles[role] = []
@@ -117,8 +120,8 @@ def _time_by_name(free: Columns, table: Table, options: Options) -> Columns:
     if not rivals:
         return [time]
     coarse, *fine = parts = sorted([time, *rivals], key=_step, reverse=True)
-    add_up = len(fine) == 1 and _step(fine[0]) < _step(coarse) == DAY and not fine[0].on_calendar()
-    raise _which("time", parts, table, [part.title for part in parts] if add_up else time.place)
+    add_up = len(fine) == 1 and _step(coarse) in (DAY, WEEK) and not fine[0].on_calendar()
+    raise _which("time", parts, table, [part.title for part in parts] if add_up else time.title)
 
 
 def _step(column: Column) -> float:
@@ -156,8 +159,9 @@ def _is_rounded(time: Column, other: Column, options: Options) -> bool:
     for day_first in (True, False):
         with suppress(ValueError):
             gaps = first_times(time, day_first) - first_times(other, day_first)
+            gaps = gaps[np.isfinite(gaps)]
             in_step = not other.is_moment() or np.all((gaps + 60) % 900 <= 120)
-            if in_step and np.all(np.abs(gaps) < 2 * DAY):
+            if gaps.size and in_step and np.all(np.abs(gaps) < 2 * DAY):
                 return True
     return False
 

@@ -131,5 +131,5 @@ def _joined(blocks: Iterator[pd.DataFrame], width: int) -> pd.DataFrame:
         parts.append(block)
     cells = pd.concat(parts, ignore_index=True)
     for place, index in known.items():
-        cells[place] = pd.Categorical.from_codes(cells[place], pd.Index(list(index), object))
+        cells[place] = pd.Categorical.from_codes(cells[place], pd.Index(list(index)))
     return cells
