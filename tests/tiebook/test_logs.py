@@ -83,12 +83,3 @@ def test_the_stored_ladder_of_the_office_is_what_the_study_makes():
     stored = results.log_gaps().query("log == 'Office meetings'").set_index("contacts")["lam"]
     made = {name: row["lam"] for name, row in log_outbreaks.ladder(fit)}
     assert made == pytest.approx(stored.to_dict(), rel=0.05)
-
-
-@needs_logs
-def test_the_theory_on_the_cycle_is_that_of_contacts_spread_over_it():
-    fit = ts.fit_memory(ts.read_contacts(FOLDER / "SFHH_tij.dat.gz"))
-    with_contacts = log_outbreaks.PERIOD * fit.duration / (2 * log_outbreaks.DAY)
-    direct = ts.predict_thresholds(fit, infectious_period=with_contacts, resamples=10).present
-    scaled = log_outbreaks.theory_on_cycle(results.logs())["Conference meetings"]
-    assert scaled == pytest.approx(direct, rel=0.01)

@@ -2,7 +2,7 @@
 
 import tiespread as ts
 
-from ..internals import Repeat, cycle_of, seconds
+from ..internals import DAY, WEEK, Repeat, cycle_of, seconds
 
 
 def nodes(N: float, least: int = 20) -> int:
@@ -29,3 +29,20 @@ def one_cycle(log: ts.ContactLog, repeat: Repeat) -> tuple[ts.ContactLog, float]
         log, rest = log.split(repeat)
         print(f"{len(rest):,} rows lie past the cycle, and are left out.")
     return log, cycle_of(log, repeat)
+
+
+def one_week(log: ts.ContactLog, repeat: Repeat, week: int | None) -> tuple[ts.ContactLog, Repeat]:
+    """Return one week of a log, counted from 1, and its `repeat`; or all of a shorter log."""
+    if week is None or log.time[-1] - log.time[0] <= week * WEEK:
+        print("R₀ holds over the whole log.")
+        return log, repeat
+    part, _ = log.split(week * WEEK)
+    if week > 1:
+        _, part = part.split((week - 1) * WEEK)
+    print(f"R₀ holds in week {week}, which has {len(part):,} contacts.")
+    return part, "1 week"
+
+
+def days(length: str) -> float:
+    """Return a length such as "36 h" in days."""
+    return seconds("length", length) / DAY

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import tiespread as ts
 
@@ -47,16 +46,6 @@ def whole_cycle(length: float) -> float:
     """
     unit = WEEK if length > 2 * DAY else DAY
     return float(unit * math.ceil(length / unit))
-
-
-def theory_on_cycle(fits: pd.DataFrame) -> "pd.Series[float]":
-    """Return each log's ``present`` with its contacts spread over the cycle, as `ladder` has them.
-
-    The threshold is inversely proportional to the rates of contact.
-    """
-    fits = fits.set_index("log")
-    length = fits["days"] * DAY
-    return fits["present"] * length.map(whole_cycle) / length
 
 
 def _numbers(found: ts.Threshold) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """What chapter 15 says about its results."""
 
 assert np.mean(found.size == 1) > 0.5 and found.size.max() > 200, "most end at once, a few do not"
-assert "cuts a week short" in " ".join(found.notes), "the cycle cuts a week short"
+assert len(steady) < len(log.split("8 weeks")[0]) / 10, "the eighth week, as the rush ends"
+assert fewest > 0, "aiming is the better plan"
 assert by_generation.low[1] > 3 * by_generation.high[0], "R leaps in the next generation"
 assert critical.status == "peak", "the log has a threshold"
 assert protected.high["most_active"] < protected.low["random"] / 2, "aiming pays"
@@ -13,26 +14,20 @@ assert max(live["record"], live["shuffled"]) < 0.75 * min(live["steady"], live["
 assert live["ties shifted"] > max(0.7, live["steady"], live["model"]), "highest of all, and near 1"
 assert np.diff(np.quantile(time, [0.2, 0.8]))[0] < 8 * 7 * DAY, "most fell into a few weeks"
 
-fits = results.logs().set_index("log")
-added = (theory / fits["present"]).drop(["Conference meetings", "Office meetings"])
-assert added.between(1, 1.03).all(), "a night, a weekend or a few percent of silence"
 assert set(critical_lams.index) - set(on_record.index) == {"Phone calls"}, "the other five logs"
-assert cells["record"]["Phone calls"] == "above 1", "the calls have no peak up to λ = 1"
-off = (theory / on_record).dropna()
-assert (round(off.min(), 1), round(off.max(), 1)) == (0.6, 2.5), "from 0.6 to 2.5 times"
-students = stored.set_index(["log", "contacts"]).loc["Student messages", "record"]
-ends = [round(theory["Student messages"] / students[end], 1) for end in ("high", "low")]
-assert ends == [2.2, 2.8], "the interval of the students' factor"
-assert 3.6 < 1 / theory["Phone calls"] < 3.7, "too low by a factor of more than 3.6"
+assert cells["record"]["Phone calls"] == "no clear peak", "the calls have none up to λ = 1"
+off = (critical_lams["model"] / on_record).dropna()
+assert (round(off.min(), 1), round(off.max(), 1)) == (0.7, 2.9), "from 0.7 to 2.9 times"
+students = stored.query("log == 'Student messages' and contacts in ('record', 'model')")
+reach = np.hypot(*(students.high / students.lam - 1))
+ends = off["Student messages"] * np.exp([-reach, reach])
+assert ends.round(1).tolist() == [2.5, 3.3], "the interval of the students' factor"
 timing = (critical_lams["steady"] / on_record).dropna()
 assert timing["Student messages"] > 2, "the rush more than halves their threshold"
 assert critical_lams["steady"]["Phone calls"] < 0.8, "timing matters for the calls too"
 assert (abs(timing.drop("Student messages") - 1) < 0.15).all(), "under 15%"
 even_ties = critical_lams["model"] / critical_lams["steady"]
 assert 0.6 < even_ties["Office meetings"] < 0.7 and even_ties["Phone calls"] < 0.5, "uneven ties"
-below = 1 - theory / critical_lams["model"]
-assert below.min() > 0 and round(1 / below.max()) == 6, "up to a sixth below the simulated model"
-assert (fits.abmf / fits.memoryless).between(0.795, 0.875).all(), "memory's 13 to 20%"
 
 assert 0 < once.censored.mean() < 0.05, "that matters little"
 assert by_latency["2 weeks"][1] < by_latency[0][0], "a long latent period shrinks it"

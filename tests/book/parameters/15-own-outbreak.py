@@ -1,10 +1,10 @@
 from model_logs import hourly_table
 
 path = hourly_table()
-cycle_days = 56
-latent_days, infectious_days = 0, 4
-lam = 0.4
+repeat = "8 weeks"
+latent, infectious = 0, "4 days"
+R0, week = 1.5, None
 budget = 0.05
 runs = 300
 
-STALE = ["1,899", "for 3 days", r"λ = 0\.3\b", "2,000 live"]
+STALE = ["1,899", "for 3 days", "5,000 live"]

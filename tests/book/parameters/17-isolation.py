@@ -1,4 +1,3 @@
-import tiespread as ts
 from model_logs import hourly_table
 
 nu, eps = 3, 0.02
@@ -8,7 +7,8 @@ detected, traced = 0.8, 0.3
 delay, lookback, duration = 12, 24, 100
 
 path = hourly_table()
-flu = ts.Disease(lam=0.4, infectious="4 days")
-runs = 300
+latent, infectious = 0, "4 days"
+R0 = 1.5
+runs = 1000
 
 STALE = ["1,899", r"coverage 0\.5"]
