@@ -71,6 +71,11 @@ def _headings(log: "ContactLog") -> list[str]:
     return headings
 
 
+def unmarked(cell: str) -> str:
+    """Return the name in a cell. If a space stands before its mark, the cell was padded."""
+    return (cell if cell.startswith(TEXT_MARK) else cell.strip()).removeprefix(TEXT_MARK)
+
+
 def lists_people(heading: str) -> bool:
     return heading.lower().startswith(_PEOPLE)
 

@@ -104,6 +104,7 @@ def test_a_saved_log_can_be_edited():
     text = THIRD.read_text("utf-8-sig")
     assert read(text + "9000,'new,'007,1\n").labels == ("no rows", "=1+1", ZOE, "007", "new")
     assert read(text.replace("'source", "'Source").replace("'people", "'People")).n == 4
+    assert read(text.replace('"\'007"', '" \'007 "', 1)).n == 4
     assert read(text, nobody=["no rows", "007"]).labels == ("=1+1", ZOE)
     with pytest.raises(ValueError, match="later tiespread"):
         read(text.replace("format 3", "format 4"))

@@ -220,7 +220,7 @@ def _people(
     """The names of a saved log are taken as they stand, unless some were added to it."""
     everyone = saved.people if saved else []
     if saved:
-        names = [name.removeprefix(saved_log.TEXT_MARK) for name in names]
+        names = [saved_log.unmarked(name) for name in names]
         if not everyone or {names[i] for i in np.unique(ends)} <= set(everyone):
             exact = replace(options, merge_alike=bool(options.merge_alike))
             return people_of(ends, names, everyone, exact)
