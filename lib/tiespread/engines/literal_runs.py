@@ -109,11 +109,21 @@ def _outbreak(
             infections += 1
             infected_in[target] = step
             harmless[target] = size > rules.parents or step > rules.parent_time
+        if not _any_but(harmless, cases):  # Nobody is left who could infect.
+            cases.clear()
         if rules.prevalence and len(cases) != were_ill:
             records.append((step, -1, len(cases), COUNT))
         if not cases or size >= stop_size or stop[0] or len(records) > limits.MAX_RECORDS:
             break
     return _Outbreak(step, size, infections, len(cases), records)
+
+
+@kernel
+def _any_but(marked: Bools, people: list[int]) -> bool:
+    for i in people:  # noqa: SIM110
+        if not marked[i]:
+            return True
+    return False
 
 
 # These two must stay apart from the kernel that calls the rule. From Python 3.12, Numba loses any
