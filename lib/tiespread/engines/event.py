@@ -48,14 +48,16 @@ def new_state(network: Network, rules: Rules) -> EventState:
     )
 
 
-def leg_steps(network: Network, rules: Rules, state: EventState, steps_so_far: int = 0) -> int:
-    """Return the next leg's length. The first has eight infectious periods, and later ones double.
-
-    There is a limit, which keeps the queue of events, and the time between checks, small.
-    """
+def longest_leg(network: Network, state: EventState) -> int:
+    """Return a length that keeps the queue of events, and the time between checks, small."""
     contacts_a_step = float(network.activities.sum()) * state.stretch
-    longest = min(max(4e6, 64 * network.n) / contacts_a_step, 2**20)
-    return math.ceil(min(steps_so_far + math.ceil(min(8 / rules.mu, longest)), longest))
+    return math.ceil(min(max(4e6, 64 * network.n) / contacts_a_step, 2**20))
+
+
+def leg_steps(network: Network, rules: Rules, state: EventState, steps_so_far: int = 0) -> int:
+    """Return the next leg's length: eight infectious periods more than all the earlier legs."""
+    longest = longest_leg(network, state)
+    return min(steps_so_far + math.ceil(min(8 / rules.mu, longest)), longest)
 
 
 def ready_for(leg: Leg, rules: Rules, state: EventState) -> EventState:
