@@ -38,3 +38,14 @@ def test_intervals_hold_the_top_of_a_long_simulation(name, disease, repeat, near
     held = sum(one.lam_low <= top <= one.lam_high for one in found)
     print(f"{name}: {held} of 100")
     assert held >= 90
+
+
+@pytest.mark.validation
+def test_a_flat_top_just_below_one_is_not_called_beyond_it():
+    if not (file := FOLDER / "workplace_InVS_tij.dat.zip").is_file():
+        pytest.skip("set TIESPREAD_LOGS to a folder that has the real logs")
+    meetings = ts.fit_memory(ts.read_contacts(file)).meetings()
+    brief = ts.Disease(lam=0, infectious="6 h")
+    found = [ts.simulated_threshold(meetings, brief, repeat="2 weeks", seed=s) for s in range(30)]
+    assert {one.status for one in found} <= {"peak", "no clear peak"}
+    assert np.nanmedian([one.lam for one in found]) == pytest.approx(0.8, abs=0.02)

@@ -168,8 +168,10 @@ def _has_short_loops(experiment: Experiment, lam: float) -> bool:
         return False  # It cannot be copied, so its loops count as they do in an outbreak.
     parents = Reproduction.parents_among(experiment.n)
     estimator = ReproductionOnCopies(level=1, parents=parents, generations=_GENERATIONS)
-    rng = np.random.default_rng(0)  # The search's own seeds stay as they are.
     pair = copied(setup, 2, kept=1)
+    if pair.source.held(estimator.parent_time(setup), True) > _MOST_CONTACTS:
+        return False  # Nor can a population so vast.
+    rng = np.random.default_rng(0)  # The search's own seeds stay as they are.
     trial = stoppable(lambda: _trial(estimator, experiment, pair, lam, _TRIAL_RUNS, rng))
     return 2 * trial.lost > _MOST_LOST
 
