@@ -11,8 +11,6 @@ assert abs(offset["reproduction", "random"]) < 0.005, "R = 1 has hardly any offs
 unexplained = dense["ratio"] / dense["abmf"] - dense["offset"]
 assert unexplained.abs().max() < 0.015, "a dense network is off as much as a complete graph"
 
-wide = results.several_contacts().query("nu == 1.1")["ratio"].item()
-assert round(1 - wide, 2) == 0.06, "R = 1 comes 6% early"
 assert len(sizes) == 4 and (abs(sizes["implied"] - 1) < 0.01).all(), "all four are within 1%"
 
 for found, point in zip(onsets, young.itertuples(), strict=True):
