@@ -36,11 +36,14 @@ validate: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/tiespread/engines tests/tiespread/simulation
 	$(BIN)/pytest -m validation tests
 
-# CPU time against the literal loop, EoN and dynSIS, then the time to read and fit a large log.
+# CPU time against the literal loop, EoN and dynSIS, then the time to read and fit a large log,
+# to find a Town's thresholds, and to calibrate.
 # With TSIR=folder, also against the tsir programs there, on the logs in FOLDER or else on the shipped one.
 bench: .venv/.peers
 	$(BIN)/python tests/benchmark.py
 	$(BIN)/python tests/benchmark_contacts.py
+	$(BIN)/python tests/benchmark_town.py
+	$(BIN)/python tests/benchmark_calibrate.py
 	$(if $(TSIR),$(BIN)/python tests/benchmark_tsir.py "$(TSIR)" $(if $(FOLDER),"$(FOLDER)","$(LOGS)" "$(LOGS)/../more-data"))
 
 # Remake book/results: the paper's figures, the two checks on them, and the studies beyond it.

@@ -1,4 +1,4 @@
-"""The chapter on one's own outbreak, run on a reader's file and held to a plain simulation."""
+"""The chapters on one's own log, run on a reader's file and held to a plain simulation."""
 
 import json
 
@@ -9,14 +9,17 @@ import pytest
 from tiebook import ROOT
 from tiebook.page.execution import execute
 
-(CHAPTER,) = (ROOT / "book").glob("*-own-outbreak.ipynb")
 RUNS = 2_000
-REPORT = """
-import json, pathlib
-values = {{"size": found.size.mean(), "vaccinated": protected["mean size"].to_dict()}}
-values |= {{"chosen": chosen, "growth": rate[0] if "rate" in globals() else None}}
-pathlib.Path({!r}).write_text(json.dumps(values))
-"""
+# What to read from each chapter's variables.
+REPORTS = {
+    "14": "dict(rows=len(log), cycle=cycle)",
+    "15": """dict(
+        rows=len(log), cycle=cycle, lam=flu.lam, size=found.size.mean(),
+        major=np.mean(found.size >= log.n / 10), chosen=chosen,
+        vaccinated=protected["mean size"].to_dict(),
+    )""",
+    "17": "dict(rows=len(log), lam=flu.lam, major=chances['nothing'][0] / 100)",
+}
 
 
 def office(people, days, rows, ties, last=()):
@@ -29,14 +32,21 @@ def office(people, days, rows, ties, last=()):
     return pd.DataFrame({"from": source, "to": target, "time": np.sort(time)})
 
 
-def run_chapter(folder, rows, parameters, dates="%Y-%m-%dT%H:%M:%S"):
+def write(folder, rows, dates="%Y-%m-%dT%H:%M:%S"):
     stamps = pd.Timestamp("2025-03-03") + pd.to_timedelta(rows.time, unit="D")
-    rows.assign(time=stamps.dt.strftime(dates)).to_csv(path := folder / "log.csv.gz", index=False)
-    (script := folder / "report.py").write_text(REPORT.format(str(folder / "values.json")))
-    parameters = f"path, runs = {str(path)!r}, {RUNS}\n{parameters}"
-    notebook = execute(CHAPTER, "check", parameters=parameters, checks=script)
+    rows.assign(time=stamps.dt.strftime(dates)).to_csv(folder / "log.csv.gz", index=False)
+
+
+def run_chapter(folder, number, parameters):
+    (chapter,) = (ROOT / "book").glob(f"{number}-*.ipynb")
+    values = folder / "values.json"
+    script = folder / "report.py"
+    report = f"pathlib.Path({str(values)!r}).write_text(json.dumps({REPORTS[number]}))"
+    script.write_text(f"import json, pathlib\n{report}")
+    parameters = f"path, runs = {str(folder / 'log.csv.gz')!r}, {RUNS}\n{parameters}"
+    notebook = execute(chapter, "check", parameters=parameters, checks=script)
     printed = "".join(out.get("text", "") for c in notebook.cells for out in c.get("outputs", []))
-    return json.loads((folder / "values.json").read_text()), printed
+    return json.loads(values.read_text()), printed
 
 
 def plain_size(rows, people, lam, cycle, immune=(), anytime=True):
@@ -62,7 +72,8 @@ def plain_size(rows, people, lam, cycle, immune=(), anytime=True):
     return pytest.approx(size.mean(), abs=4 * size.std() * np.sqrt(2 / RUNS))
 
 
-def check_sizes(values, rows, people, lam, cycle):
+def check_sizes(values, rows, people, cycle):
+    lam = values["lam"]
     assert values["size"] == plain_size(rows, people, lam, cycle)
     late = rows[len(rows) // 2 :]
     rest = rows.time.iloc[0] + cycle - late.time.iloc[0]
@@ -74,23 +85,42 @@ def check_sizes(values, rows, people, lam, cycle):
 
 def test_a_row_past_two_weeks_adds_no_silent_week(tmp_path):
     rows = office(80, range(14), 2800, ties=570, last=[14 + 9 / 24])
-    values, _ = run_chapter(tmp_path, rows, "lam = 0.2")
-    check_sizes(values, rows, 80, 0.2, cycle=np.ptp(rows.time))
+    write(tmp_path, rows)
+    values, printed = run_chapter(tmp_path, "15", "")
+    check_sizes(values, rows, 80, cycle=np.ptp(rows.time))
+    listed = printed.split("To vaccinate:")[1].split("aiming")[0].replace(",", " ").split()
+    assert listed == values["chosen"]["most_active"] and len(listed) == 8
 
 
-def test_a_small_dense_log_cut_to_a_week(tmp_path):
-    rows = office(60, range(14), 3000, ties=3000)
-    values, printed = run_chapter(tmp_path, rows, "cycle_days = 7")
-    week = rows[rows.time < rows.time[0] + 7]
-    assert f"{len(rows) - len(week):,} rows lie past the cycle" in printed
-    check_sizes(values, week, 60, 0.3, cycle=7)
-    assert values["size"] > 40 and values["growth"] > 0
+def test_three_chapters_treat_one_file_alike(tmp_path):
+    meetings = office(120, range(14), 2400, ties=900, last=[14 + 9 / 24])
+    meetings["minutes"] = np.random.default_rng(1).choice([5, 10, 15], len(meetings))
+    write(tmp_path, meetings, dates="%d/%m/%Y %H:%M:%S")
+    parameters = """
+options = {"day_first": True, "duration": "minutes", "every": "5 min"}
+fit_options = {"meeting_gap": "5 min"}
+repeat = "2 weeks"
+N = 500
+"""
+    (fitted, _), (own, printed), (traced, _) = (
+        run_chapter(tmp_path, number, parameters) for number in REPORTS
+    )
+
+    rows = meetings.loc[meetings.index.repeat(meetings.minutes // 5)]
+    rows = rows.assign(time=rows.time + rows.groupby(level=0).cumcount() * 5 / (24 * 60))
+    rows = rows[rows.time < meetings.time[0] + 14].drop(columns="minutes").sort_values("time")
+    assert fitted["rows"] == own["rows"] == traced["rows"] == len(rows)
+    assert fitted["cycle"] == own["cycle"] == 14 * 86_400
+    assert "rows lie past the cycle" in printed
+    check_sizes(own, rows, 120, cycle=14)
+    assert own["lam"] == traced["lam"] and own["major"] > 0.15
+    error = np.sqrt(2 * own["major"] * (1 - own["major"]) / RUNS)
+    assert traced["major"] == pytest.approx(own["major"], abs=4 * error)
 
 
-def test_a_mild_disease_on_a_sparse_log_that_needs_options(tmp_path):
+def test_a_mild_disease_on_a_sparse_log_with_a_long_pause(tmp_path):
     rows = office(160, [0, 1, 2, 3, 4, 7, 8, 9], 2000, ties=600)
-    parameters = "lam, cycle_days, options = 0.0005, 14, {'day_first': True}"
-    values, printed = run_chapter(tmp_path, rows, parameters, dates="%d/%m/%Y %H:%M:%S")
-    assert "Not measured: generation_time needs cases" in printed
-    assert "33% of the cycle of 14 days is empty" in printed
-    assert values["size"] == plain_size(rows, 160, 0.0005, cycle=14)
+    write(tmp_path, rows)
+    values, printed = run_chapter(tmp_path, "15", "R0, repeat = 0.8, '2 weeks'")
+    assert "Nobody meets in 33% of the cycle" in printed
+    assert values["size"] == plain_size(rows, 160, values["lam"], cycle=14)

@@ -31,8 +31,8 @@ guess = wide.f / (1 - wide.s)
 assert (guess > known.f)[0.2].all() and (guess > known.f_high)[0.2, 6], "it asks for too much"
 
 curves = [out[out.size >= log.n / 10].mean_incidence() for out in [*single.values()][:2]]
-first, rest = (curves[1][days].sum() / curves[0][days].sum() for days in (slice(6), slice(6, 15)))
-assert rest < first and 0.35 < rest < 0.6, "the later waves are about half as high"
+assert 0.4 < curves[1].max() / curves[0].max() < 0.6, "the peak is about half as high"
+assert 0.8 < curves[1][:3].sum() / curves[0][:3].sum() < 1.25, "the first days look alike"
 now, late = (log_rows(days).set_index(["plan", "coverage"]).sort_index() for days in (0, 2))
 extra = now.averted - now.averted["isolation", 0]
 assert extra["known partners"].sum() > 0.7 * extra["everyone"].sum(), "most of the benefit"
