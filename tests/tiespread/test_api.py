@@ -11,8 +11,8 @@ from tiespread.support import compiled
 
 PUBLIC = """
 Bursts ContactLog ContactModel ContactThresholds Curve Disease Isolation MeanFieldCurve Memory
-MemoryFit Network Outbreaks
-Period Point PowerLaw QuasiStationary ReplayCurves SIR SIS Scan Sweep Threshold Town TransmissionTree
+MemoryFit Network Outbreaks Period Point PowerLaw
+QuasiStationary ReplayCurves SIR SIS Scan Sweep Threshold Town TransmissionTree
 abmf_final_size abmf_jacobian abmf_prevalence abmf_threshold calibrate choose_immune contact_rates
 degree_prefactor effective_network expected_degree finite_age_prevalence finite_age_threshold
 fit_memory forgetting_model grow

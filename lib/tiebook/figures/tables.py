@@ -21,6 +21,7 @@ def stated_limits() -> pd.DataFrame:
         "recorded infections, prevalence values or contacts in one call": limits.MAX_RECORDS,
         "steps of one outbreak or quasi-stationary run": limits.MAX_STEPS,
         "nodes × steps in the literal loop": limits.MAX_NODE_STEPS,
+        "turns of the loops in one call of a Town's rule": limits.MAX_TURNS,
         "terms evaluated to integrate a mean-field equation": limits.MAX_WORK,
         "nodes or mean degree, in the theory without a network": limits.MAX_DEGREE,
         "1/μ, in the finite-age theory": 1 / limits.MIN_MU,

@@ -10,9 +10,9 @@ from typing import Any
 import numba
 from numba.core import analysis, compiler, compiler_machinery, ir, untyped_passes
 
+from ..support.limits import MAX_TURNS
 from ..support.threads import stop_flag
 
-MAX_TURNS = 10**8  # Of all loops in one call of one function.
 _TURNS_A_LOOK = 2**16  # A look at the flag needs the interpreter, so it must be rare.
 _ENDLESS = f"it went round a loop over {MAX_TURNS:,} times for one choice"
 

@@ -66,7 +66,7 @@ class Disease:
         latent: Likewise: from infection until infectious.
         immunity: Likewise: from recovery until susceptible.
         profile: The infectiousness in equal parts of each case's infectious period, such as
-            ``[3, 1, 0]``. It is scaled to a mean of 1.
+            ``[3, 1, 0]``. It is scaled to a mean of 1. A whole step has its mean over that step.
         dispersion: Each infection draws its factor from a gamma distribution with this shape and
             a mean of 1. A small value means superspreading, and the default makes all alike.
         asymptomatic: The chance that an infection has no symptoms. It is then never detected, but

@@ -12,8 +12,8 @@ class Isolation:
     """Detected cases keep apart from everyone, and so do the contacts who are traced from them.
 
     Someone detected or traced at time t is apart in (t, t + ``duration``]. A contact takes place
-    only if neither person is apart; ties form as before. A length is steps on a network, and a text
-    such as "2 days" on a log.
+    only if neither person is apart; ties form as before. Tracing finds a contact whatever its
+    weight or direction. A length is steps on a network, and a text such as "2 days" on a log.
 
     Attributes:
         duration: How long a person stays apart. Overlapping spells merge.

@@ -30,8 +30,8 @@ class ContactLog(checks.ReadOnlyArrays):
         source: Who started each contact, as an index into ``labels``.
         target: Who received it, likewise.
         labels: The names, as text.
-        weight: How much each row counts, 0 or more: a weight of 3 acts as three rows at one time.
-            None if every row counts once.
+        weight: How much each row counts, 0 or more: a weight of 3 acts as three rows at one time,
+            to which a `susceptibility` applies once. None if every row counts once.
         unit: The seconds in one unit of the file's own time column: 86,400 for day numbers, and 1
             for dates and seconds.
         timezone: The zone that the log was read with, if any.

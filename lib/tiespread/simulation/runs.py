@@ -76,6 +76,7 @@ def outbreaks(
             all, or a mapping of names or nodes, in which the others have 1. Numbered nodes also
             take an array.
         one_way: Transmit only from a contact's source to its target, as from seller to buyer.
+            On a network, the source is the active node.
         bursts: On a network, the distribution of the gaps between a node's activations. Time then
             has no steps, so ``SIS`` and ``SIR`` are infectious for an exponential time of mean 1/μ.
         repeat: On a log: ``True`` plays it again at once, and ``False`` plays it once. A length
@@ -102,7 +103,7 @@ def outbreaks(
         tree: Keep who infected whom. This and ``prevalence`` are each limited to 5·10⁷
             entries over all runs, and the call ends as soon as one has more.
         engine: ``"event"`` is the quickest, for the paper's model. ``"contacts"`` takes all that
-            goes beyond it. ``"literal"`` is the plain loop. All simulate the same model.
+            goes beyond it. ``"literal"`` is the plain loop. All have the same distribution.
         workers: The number of threads; by default, all cores.
         progress: Show a bar; by default only in a terminal or a notebook, after a second.
 
@@ -144,18 +145,19 @@ def outbreaks(
     if _keeps_first_cases(setup, runs):
         setup = setup.changed(first_cases=True)
 
-    def simulate(setup: Setup, capped: bool) -> Outbreaks:
-        setup.check_work(runs, capped=capped)
+    setup.check_work(runs, capped=setup.source.limit is not None)
+
+    def simulate(setup: Setup) -> Outbreaks:
         collector, records = run_batches(setup, bounds, rng, threads, progress)
         future = future_of_each_run(setup, bounds)
         return collector.outbreaks(model, isolation, future, records, rng)
 
-    found = simulate(setup, capped=setup.source.limit is not None)
+    found = simulate(setup)
     if default_cut_off and setup.rules.prevalence and found.endemic.any():
         # The cut-off would end the mean curve on its way up, so it only says how long to run.
         longest = max(2 * found.lifespan[found.endemic].max(), found.lifespan.max())
         horizon = min(float(longest), setup.rules.max_time)
-        found = simulate(setup.changed(stop_size=found.n + 1, max_time=horizon), capped=True)
+        found = simulate(setup.changed(stop_size=found.n + 1, max_time=horizon))
         endemic = found.censored & (found.size >= setup.rules.stop_size)
         found = replace(found, endemic=endemic, censored=found.censored & ~endemic)
     elif found.endemic.any():

@@ -43,12 +43,6 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def warned(doubt: str) -> list[str]:
-    """Warn, and return the same words as a note for the result."""
-    warn(doubt)
-    return [doubt]
-
-
 def within_limit(cause: str, needed: float, what: str, limit: float) -> None:
     """Refuse work that would pass a stated limit."""
     if needed > limit:

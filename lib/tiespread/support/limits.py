@@ -14,6 +14,7 @@ MAX_SILENCE = 10**8  # People times items of a ContactModel, before its first co
 MAX_ITEMS_A_MOMENT = 100_000  # Of a ContactModel.
 MAX_CYCLES = 10_000  # Of a repeated log, in the mean course of one infection.
 MAX_NODE_STEPS = 10**12  # Nodes times steps in the literal loop.
+MAX_TURNS = 10**8  # Of all loops in one call of a Town's rule.
 MAX_EFFORT_GROWTH = 40  # A threshold is measured with at most this many times the least effort,
 MAX_SEARCH_INFECTIONS = 1.5e9  # or until so many infections. It then returns what it has.
 MAX_WORK = 3e11  # Terms evaluated in one integration: a few minutes.

@@ -102,6 +102,12 @@ def sweep(
     return result
 
 
+def _may_be_wrong(piece: Piece) -> bool:
+    """The first release's R = 1 is too high in a small group, and too low with large hubs."""
+    is_r = piece["parameters"]["method"] == "reproduction"
+    return bool(is_r and piece["made_with"]["tiespread"] == "0.1.0")
+
+
 class _Work:
     """The distinct points of a sweep, and what has become of each. Stored pieces count as done."""
 
@@ -115,7 +121,8 @@ class _Work:
         prepare_folder(folder)
         make_writable_folder(folder / PIECES)
         for name in self.points:
-            if piece := read_piece(folder / PIECES, name):
+            piece = read_piece(folder / PIECES, name)
+            if piece and not _may_be_wrong(piece):
                 self.pieces[name] = piece
 
     def missing(self) -> list[Point]:

@@ -38,7 +38,7 @@ BESIDE = ["day", "hour", "week", "year", "step", "day_of_week", "day hour", "roo
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
-@pytest.mark.parametrize("name", ["time", "t", "contact_time"])
+@pytest.mark.parametrize("name", ["time", "timestamp", "t", "start", "contact_time"])
 def test_seconds_beside_other_columns(clock, name):
     frame = contacts(clock)
     for others in map(str.split, BESIDE):

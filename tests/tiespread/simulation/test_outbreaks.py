@@ -13,7 +13,7 @@ from tiespread.support import limits, threads
 NET = network(200, 0.02, 0.4)
 STATIC = network(200, 0.02, 0.4, static=True, degree=10)
 SIS, SIR = ts.SIS(lam=0.7, mu=0.1), ts.SIR(lam=0.6, mu=0.1)
-RECORDED = {"runs": 300, "seed": 1, "tree": True, "prevalence": True}
+RECORDED = {"runs": 300, "seed": 1, "tree": True, "prevalence": True, "stop_at": 0.5}
 
 
 def assert_same(first, second):
@@ -174,7 +174,9 @@ def test_bad_outbreaks_are_refused(net, model, options, message):
 @pytest.mark.parametrize("kept", ["tree", "prevalence"])
 def test_the_limit_on_records_is_on_the_total_of_a_call(kept, options, monkeypatch):
     def run():
-        return ts.outbreaks(NET, SIS, runs=300, seed=1, workers=2, **{kept: True}, **options)
+        return ts.outbreaks(
+            NET, SIS, runs=300, seed=1, workers=2, **({kept: True, "stop_at": 0.5} | options)
+        )
 
     # Runs that are postponed and done again must count once.
     monkeypatch.setattr(event, "longest_leg", lambda *_: 20)

@@ -16,8 +16,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import tiespread as ts
+from tiespread.sweeps import pieces, runner
 from tiespread.sweeps import point as point_module
-from tiespread.sweeps import runner
 from tiespread.sweeps.compute import compute_piece, point_networks
 from tiespread.sweeps.folder import FORMAT_VERSION
 
@@ -113,6 +113,18 @@ def test_a_sweep_of_the_first_release_resumes(tmp_path, computed, monkeypatch):
     row = resumed.thresholds[1:].reset_index(drop=True)
     pd.testing.assert_frame_equal(row, stored.thresholds, check_dtype=False, check_exact=True)
     assert not list(folder.glob("*kept*"))
+
+
+def test_an_r_of_the_first_release_is_not_reused(tmp_path, computed):
+    point = replace(BASE, model="SIR", method="reproduction", runs=200, start="random")
+    (name,) = ts.sweep([point], tmp_path).record["points"]
+    ts.sweep([point], tmp_path)
+    assert computed == [point]
+    piece = pieces.read_piece(tmp_path / "pieces", name)
+    piece["made_with"]["tiespread"] = "0.1.0"
+    pieces.write_piece(tmp_path / "pieces", piece)
+    ts.sweep([point], tmp_path)
+    assert computed == [point, point]
 
 
 def test_other_parameters_or_another_engine_are_never_reused(folder, computed, monkeypatch):
