@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import pickle
+import typing
 
 import numpy as np
 import pytest
@@ -24,6 +25,7 @@ def log():
 MAKERS = {
     "Memory": lambda: network().memory,
     "Network": network,
+    "ContactModel": lambda: ts.ContactModel(60, print, activities=A),
     "Bursts": lambda: ts.Bursts([1, 2, 9]),
     "ContactLog": log,
     "MemoryFit": lambda: ts.fit_memory(log(), seed=1),
@@ -60,8 +62,8 @@ def arrays_in(value):
 
 def test_every_public_class_with_arrays_is_tried_here():
     classes = [name for name in ts.__all__ if dataclasses.is_dataclass(getattr(ts, name))]
-    fields = {name: dataclasses.fields(getattr(ts, name)) for name in classes}
-    holders = {name for name in classes if any("numpy.dtype" in str(f.type) for f in fields[name])}
+    hints = {name: typing.get_type_hints(getattr(ts, name)) for name in classes}
+    holders = {name for name in classes if "numpy.dtype" in str(hints[name])}
     assert holders | {"Bursts"} == set(MAKERS)  # Its gaps are a law or an array.
 
 

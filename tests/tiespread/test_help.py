@@ -17,6 +17,11 @@ def test_the_source_of_every_public_name_can_be_shown():
         assert f"def {name}(" in source or f"class {name}" in source, name
 
 
+def test_no_signature_spells_out_numpys_own_types():
+    for name in ts.__all__:
+        assert "numpy._typing" not in str(inspect.signature(getattr(ts, name))), name
+
+
 def test_the_api_page_has_one_place_for_every_public_name():
     page = (ROOT / f"{api.PAGE}.md").read_text(encoding="utf-8")
     placed = [name for place in api.PLACE.findall(page) for name in api.names_in(place)]

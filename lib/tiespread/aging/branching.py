@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.solvers import crossing
 from .classes import Classes, memoryless_rate
 from .rates import transmissibility

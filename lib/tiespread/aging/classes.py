@@ -11,7 +11,7 @@ from scipy import integrate, optimize
 from ..paper.model import Memory, log_p_new, memory_by_node
 from ..paper.network import Network
 from ..paper.population import Population, population
-from ..support.checks import Bools, Floats
+from ..support.aliases import Bools, Floats
 
 _ACTIVITY_BINS = 24
 _MEMORY_BINS = 3

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import integrate, interpolate
 
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.solvers import crossing
 from .branching import LAM_LIMIT, Branching
 from .classes import Classes

@@ -1,5 +1,7 @@
 """The paper's threshold, and its two extensions: bursts, and immune nodes."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,6 +10,7 @@ from ..paper.model import Memory, PowerLaw
 from ..paper.population import Activities
 from ..support import checks
 from ..support.bursts import Bursts, burst_boost
+from ..support.people import everyone_but, immune_list, node_indices
 
 
 def abmf_threshold(
@@ -54,8 +57,8 @@ def abmf_threshold(
     if immune is not None:
         if isinstance(activities, PowerLaw):
             checks.refuse("immune", immune, "None for a PowerLaw; give an array of activities")
-        protected = checks.nodes("immune", checks.immune_list(immune), a.size)
-        counted *= checks.susceptible(protected, a.size)
+        protected = node_indices("immune", immune_list(immune), a.size)
+        counted *= everyone_but(protected, a.size)
     matrix = field.matrix(weight=counted)
     if bursts is not None:
         # A case infected in a contact that it started (the first two columns) is in a burst, and

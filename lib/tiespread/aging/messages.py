@@ -1,5 +1,7 @@
 """Whole SIR outbreaks by message passing, on ties that go on being born."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from ..paper.integration import MeanFieldCurve, checked_start
 from ..paper.model import SIR
 from ..paper.network import Network
 from ..support import checks, limits
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from .rates import independent_cycles, single_contacts, transmissibility
 from .validity import against_few_cases, against_outbreak, contacts_of, refuse_for
 

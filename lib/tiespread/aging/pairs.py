@@ -1,5 +1,7 @@
 """The pair approximation for SIS, on a network as it is now."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -7,7 +9,7 @@ import numpy as np
 from ..paper.abmf import memoryless_threshold
 from ..paper.ibmf import contact_rates
 from ..paper.network import Network
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.solvers import crossing, leading_eigenpair
 from .rates import single_contacts
 

@@ -6,7 +6,7 @@ from scipy import sparse
 from ..paper.ibmf import tie_rates
 from ..paper.network import Network
 from ..support import checks
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 
 
 def single_contacts(net: Network) -> Network:

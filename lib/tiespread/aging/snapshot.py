@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ..paper.abmf import memoryless_threshold
 from ..paper.network import Network
-from ..support.checks import Bools, Floats
+from ..support.aliases import Bools, Floats
 from ..support.solvers import crossing, leading_eigenpair
 from .rates import independent_cycles, rates_among, transmissibility
 from .validity import against_sir_threshold

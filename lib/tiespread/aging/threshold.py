@@ -1,5 +1,7 @@
 """The threshold of a network that is not infinitely old."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -9,7 +11,8 @@ from ..paper.model import Memory, PowerLaw
 from ..paper.network import Network
 from ..paper.population import Activities, population
 from ..support import checks, limits
-from ..support.checks import Bools
+from ..support.aliases import Bools
+from ..support.people import everyone_but, immune_list, node_indices
 from .branching import Branching
 from .classes import classes_of, newborn
 from .critical_window import aging_threshold, window_generations
@@ -81,10 +84,10 @@ def finite_age_threshold(
     if model == "SIS" and not aging:
         checks.refuse("aging", aging, "True for SIS")
     mu = checks.number("mu", mu, limits.MIN_MU, 1)
-    protected = checks.nodes("immune", checks.immune_list(immune), net.n)
-    not_immune = checks.susceptible(protected, net.n)
+    protected = node_indices("immune", immune_list(immune), net.n)
+    susceptible = everyone_but(protected, net.n)
     if model == "SIR":
-        return _sir_ratio(net, mu, not_immune, aging=bool(aging))
+        return _sir_ratio(net, mu, susceptible, aging=bool(aging))
     if protected.size:
         checks.refuse("immune", immune, "None for SIS; simulated_threshold takes it")
     return _sis_ratio(net, mu)

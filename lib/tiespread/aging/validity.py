@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..paper.ibmf import rate_to_each_partner, tie_rates
 from ..paper.network import Network
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 from .classes import Classes
 from .rates import components, rates_among, sum_over_ties, transmissibility
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Ints, Records
+from ..support.aliases import Ints, Records
 from ..support.compiled import at, inlined
 
 # The kinds of event. Those of one moment come out in this order.

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..support import checks, limits
-from ..support.checks import Bools, Floats, Ints, Records
+from ..support import limits
+from ..support.aliases import Bools, Floats, Ints, Records
 from ..support.compiled import inlined, kernel
 from .draws import Stage
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Floats, Int32s, Ints, Records
+from ..support.aliases import Floats, Int32s, Ints, Records
 from ..support.compiled import at, inlined, larger, smaller
 from .batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, NEW_TIE, OLD_TIE, Rules, write_record
 from .draws import candidate, duration, uniform

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..paper.network import Network
-from ..support.checks import Floats, Int32s, Ints
+from ..support.aliases import Floats, Int32s, Ints
 from ..support.compiled import bare_kernel
 from ..support.threads import raise_if_stopped
 from .batch import ALIVE, EXTINCT, Rules, draw_seeds, new_runs

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..support import limits
-from ..support.checks import Records
+from ..support.aliases import Records
 from ..support.threads import raise_if_stopped, stop_flag
 from . import cases, contact_kernels, general_kernels
 from .batch import RECORD, Batch, Rules, first_pool, more_records

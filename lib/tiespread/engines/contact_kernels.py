@@ -18,7 +18,7 @@ from typing import Any
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..support import compiled
-from ..support.checks import Ints, Records
+from ..support.aliases import Ints, Records
 from ..support.compiled import at, bare_kernel, first_after, inlined, larger, prefetch, smaller
 from . import cases
 from .batch import Rules

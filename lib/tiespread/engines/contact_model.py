@@ -1,5 +1,7 @@
 """A user's own model of contacts."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -8,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import checks, limits
+from ..support.frozen import ReadOnlyArrays
 
 
 @dataclass(frozen=True, eq=False)
-class ContactModel(checks.ReadOnlyArrays):
+class ContactModel(ReadOnlyArrays):
     """Your own model of who meets whom, for ``outbreaks``, ``scan`` and ``simulated_threshold``.
 
     ``contacts(rng)`` yields one realisation, in order of time and without end. Each item is a time

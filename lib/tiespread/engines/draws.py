@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Floats, Ints
+from ..support.aliases import Floats, Ints
 from ..support.compiled import inlined, likely
 
 GEOMETRIC = 0.0

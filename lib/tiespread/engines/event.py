@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..paper.network import Network
-from ..support.checks import Ints, Records
+from ..support.aliases import Ints, Records
 from ..support.threads import raise_if_stopped, stop_flag
 from .batch import ALIVE, RECORD, Batch, Rules, first_pool, more_records
 from .event_kernels import Saved, pass_leg

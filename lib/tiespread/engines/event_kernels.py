@@ -9,7 +9,7 @@ left. If it reaches the leg's end first, its nodes are saved, and it goes on in 
 import math
 from typing import Any, NamedTuple
 
-from ..support.checks import Int32s, Records
+from ..support.aliases import Int32s, Records
 from ..support.compiled import at, bare_kernel, inlined, prefetch
 from . import batch, event_state
 from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RING, Rules, write_record

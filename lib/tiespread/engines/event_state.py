@@ -13,7 +13,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from ..support.checks import Int32s, Ints, Records
+from ..support.aliases import Int32s, Ints, Records
 from ..support.compiled import BLOCK, at, inlined, prefetch
 from .future import Leg
 

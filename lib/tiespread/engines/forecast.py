@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from ..paper.model import memory_by_node
 from ..paper.network import Network
-from ..support import checks, limits
-from ..support.checks import Floats
+from ..support import limits
+from ..support.aliases import Floats
 from ..support.compiled import bare_kernel
+from ..support.frozen import once_an_object
 from .traits import compiled_p_new
 
 _GROUPS = 64
@@ -39,7 +40,7 @@ class _Groups(NamedTuple):
     degree: Floats
 
 
-@checks.once_an_object
+@once_an_object
 def forecast_of(network: Network) -> Forecast:
     """Follow the mean degrees of a few groups of similar nodes."""
     links_now = float(len(network.edges))

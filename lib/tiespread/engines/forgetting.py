@@ -7,6 +7,8 @@ In the kernels, nodes are numbered from the most active down. That lets a step s
 node to the next, without a draw for each of the others.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -17,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from ..paper.model import Memory, memory_by_node
 from ..support import checks, limits
-from ..support.checks import Bools, Floats, Int32s, Ints
+from ..support.aliases import Bools, Floats, Int32s, Ints
 from ..support.compiled import at, bare_kernel, inlined, prefetch
 from ..support.threads import raise_if_stopped
 from .contact_model import ContactModel

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..paper.network import Network
+from ..support.aliases import Int32s, Records
 from ..support.budgets import check_links
-from ..support.checks import Int32s, Records
 from ..support.compiled import BLOCK, bare_kernel, inlined, prefetch
 from .growth import Growth
 from .rows import Rows

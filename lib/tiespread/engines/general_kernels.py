@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Floats, Ints, Records
+from ..support.aliases import Floats, Ints, Records
 from ..support.compiled import at, bare_kernel, inlined, larger
 from . import cases, isolation
 from .agenda import DETECTED, HIT, SPREAD, Agenda, Event, add_event, new_agenda, take_event

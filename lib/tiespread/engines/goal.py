@@ -7,8 +7,8 @@ import numpy as np
 
 from ..paper.network import Network, with_ties
 from ..support import checks, limits
+from ..support.aliases import Seed
 from ..support.budgets import check_links
-from ..support.checks import Seed
 from ..support.progress import progress_bar
 from ..support.threads import raise_if_stopped
 from .forecast import forecast_of

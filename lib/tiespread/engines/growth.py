@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..paper.network import Network
-from ..support.checks import Floats, Int32s, Ints, Records
+from ..support.aliases import Floats, Int32s, Ints, Records
 from ..support.stats import room_for
 from .growth_kernels import LINK, NONE, Attempts, NewLinks, draw_attempts, make_links, node_of
 from .pairs import pairs_for

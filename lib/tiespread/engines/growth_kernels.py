@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Floats, Int32s, Ints, Records
+from ..support.aliases import Floats, Int32s, Ints, Records
 from ..support.compiled import bare_kernel, inlined, prefetch
 from .pairs import Pairs, bits_of, wraps
 from .rows import Rows

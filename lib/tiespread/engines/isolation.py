@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Floats, Int32s, Ints, Records
+from ..support.aliases import Floats, Int32s, Ints, Records
 from ..support.compiled import at, inlined, smaller
 from .agenda import TRACED, Agenda, add_event
 from .draws import Stage, uniform

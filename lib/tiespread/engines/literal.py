@@ -1,5 +1,7 @@
 """Drive the literal loop of `paper`: set it up from plain arrays, and record its contacts."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,9 +14,10 @@ from ..paper.literal import Contact, State, make_contacts, memory_rule
 from ..paper.model import memory_by_node
 from ..paper.network import Network
 from ..support import checks, limits
+from ..support.aliases import Bools, Floats, Int32s, Ints, Seed
 from ..support.budgets import check_contacts, check_links
-from ..support.checks import Bools, Floats, Int32s, Ints, Seed
 from ..support.compiled import kernel
+from ..support.frozen import once_an_object
 from ..support.rows import add_one, append, borrowed, flattened, new_rows, place_of
 from ..support.threads import raise_if_stopped, stop_flag, stoppable
 from .growth import NO_GOAL
@@ -62,7 +65,7 @@ def blaming_the_rule() -> Iterator[None]:
         raise ValueError(f"the town's rule failed: {reason}") from error
 
 
-@checks.once_an_object
+@once_an_object
 def loop_of(network: Network) -> Loop:
     """Return the loop that takes a network on by the paper's rule."""
     by_node = np.argsort(network.edges.ravel(), kind="stable")

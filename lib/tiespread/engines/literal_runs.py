@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from ..paper.literal import Contact, Disease, spread
-from ..support import checks, limits
-from ..support.checks import Bools, Int32s, Ints, Records
+from ..support import limits
+from ..support.aliases import Bools, Int32s, Ints, Records
 from ..support.compiled import kernel
+from ..support.people import everyone_but
 from ..support.threads import raise_if_stopped, stop_flag
 from . import batch
 from .batch import COUNT, FIRST_CASE, NEW_TIE, OLD_TIE, RECORD, Batch, Rules, check_records
@@ -31,7 +32,7 @@ class _Outbreak(NamedTuple):
 def run_literally(loop: Loop, work: Batch) -> Records:
     """Finish a batch, each run on a future of its own, and return its records."""
     rules = work.rules
-    others = np.flatnonzero(checks.susceptible(rules.immune, loop.activities.size))
+    others = np.flatnonzero(everyone_but(rules.immune, loop.activities.size))
     kept: list[Records] = []
     pending: list[tuple[int, ...]] = []
     counted = 0  # The runs whose records are kept.

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 from ..support.compiled import bare_kernel, inlined, kernel
 
 _NEGLIGIBLE = 1e-8

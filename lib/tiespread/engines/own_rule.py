@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from ..paper.literal import NO_CONTACT, Rule, State
 from ..support import checks
-from ..support.checks import Bools, Floats
+from ..support.aliases import Bools, Floats
 from ..support.rows import Rows
 from .rule_type import FIELD_TYPES, RULE_ARGUMENTS, address_of
 from .snapshot import UnfitError, compiled

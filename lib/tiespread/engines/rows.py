@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..paper.network import Network
-from ..support import checks
-from ..support.checks import Int32s, Ints
+from ..support.aliases import Int32s, Ints
 from ..support.compiled import bare_kernel, prefetch
+from ..support.frozen import once_an_object
 
 
 class Rows(NamedTuple):
@@ -18,7 +18,7 @@ class Rows(NamedTuple):
     partners: Int32s
 
 
-@checks.once_an_object
+@once_an_object
 def rows_of(network: Network) -> Rows:
     """Return a network's rows, with no room to spare."""
     rows = _empty_rows(network.degrees, np.zeros(network.n, np.int32))

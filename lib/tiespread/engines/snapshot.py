@@ -16,7 +16,7 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
-from ..support import checks
+from ..support.frozen import frozen
 from .loop_guard import GuardingCompiler
 
 # A name, and the attributes taken of it one after another: ("np", "linalg", "norm").
@@ -96,7 +96,7 @@ def _fixed(value: Any, paths: list[_Path], callers: tuple[Any, ...]) -> Any:
     if _draws_by_itself(value):
         raise UnfitError("it draws from another generator than rng, which no seed would repeat")
     if isinstance(value, np.ndarray):
-        return checks.frozen(value.copy())
+        return frozen(value.copy())
     if isinstance(value, tuple):
         items = [_fixed(item, [], callers) for item in value]
         return tuple(items) if type(value) is tuple else type(value)(*items)

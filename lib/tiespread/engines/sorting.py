@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..support.checks import Int32s, Ints
+from ..support.aliases import Int32s, Ints
 from ..support.compiled import at, bare_kernel
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..paper.network import Network, contacts_a_step
+from ..support.aliases import Bools, Floats, Int32s, Ints, Records
 from ..support.bursts import Bursts, draw_first_waits, draw_gaps
-from ..support.checks import Bools, Floats, Int32s, Ints, Records
 from ..support.compiled import bare_kernel, prefetch
 from ..support.stats import room_for
 from .growth import Growth

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support import limits
-from ..support.checks import Array, Floats, Int32s, Ints
+from ..support.aliases import Array, Floats, Int32s, Ints
 from ..support.compiled import (
     BLOCK,
     at,

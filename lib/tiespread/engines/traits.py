@@ -6,9 +6,9 @@ import numpy as np
 
 from ..paper.model import memory_by_node, p_new
 from ..paper.network import Network
-from ..support import checks
-from ..support.checks import Floats, Int32s
+from ..support.aliases import Floats, Int32s
 from ..support.compiled import at, bare_kernel, inlined
+from ..support.frozen import once_an_object
 
 compiled_p_new = inlined(p_new)
 
@@ -23,7 +23,7 @@ class Traits(NamedTuple):
     m: int
 
 
-@checks.once_an_object
+@once_an_object
 def traits_of(network: Network) -> Traits:
     n = network.n
     if network.static:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.compiled import at, inlined, larger, smaller
 from .cases import ENDLESS_SKIP
 from .draws import Stage, duration, exponential, uniform

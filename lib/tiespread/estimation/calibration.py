@@ -15,8 +15,8 @@ from ..simulation.disease import Disease, Model, Period
 from ..simulation.isolation import Isolation
 from ..simulation.runs import People
 from ..support import checks
+from ..support.aliases import Seed
 from ..support.bursts import Bursts
-from ..support.checks import Seed
 from ..support.progress import progress_bar
 from .drift import NO_ONE_R_ADVICE
 from .find import Findings

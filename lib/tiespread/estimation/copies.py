@@ -14,7 +14,7 @@ from ..simulation.engines import ENGINES
 from ..simulation.setup import Setup
 from ..simulation.source import Source
 from ..support import checks, limits
-from ..support.checks import Floats, Int32s, Ints
+from ..support.aliases import Floats, Int32s, Ints
 
 _CODES_A_PERSON = (NEW | INCOMING) + 1  # See `partner_code`.
 

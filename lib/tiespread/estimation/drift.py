@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..support.checks import Floats, Ints
+from ..support.aliases import Floats, Ints
 from ..support.stats import jackknife, standard_error
 from ..support.threads import stoppable
 from .experiment import Experiment, seeded_batch

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..engines.batch import RecordLimit, Rules, draw_seeds, new_runs
 from ..simulation.setup import Setup
-from ..support.checks import Floats, Records
+from ..support.aliases import Floats, Records
 
 GROUPS_OF_ONE_NETWORK = 8
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import polynomial
 
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 from ..support.stats import half_width, standard_error
 
 _FINE = np.linspace(-1, 1, 4001)

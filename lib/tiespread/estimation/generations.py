@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.checks import Bools, Floats, Ints, Records
+from ..support.aliases import Bools, Floats, Ints, Records
 from .copies import Copies
 
 

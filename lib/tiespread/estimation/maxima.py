@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from .fit import Sample
 
 MAX_HALF_SPAN = 0.7  # In ln λ: a factor of 2 to each side.

@@ -12,7 +12,7 @@ from ..engines.chain import Chain, equal_blocks
 from ..paper.observables import COUNT, SQUARES, SUM, lifespan, susceptibility, variability
 from ..simulation.setup import Setup
 from ..support import checks, limits
-from ..support.checks import Floats, Records
+from ..support.aliases import Floats, Records
 from .copies import Copies
 from .experiment import Experiment, seeded_batch
 from .generations import Cases, cases_of

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from .fit import Fit, Sample, fit_peak
 from .maxima import MAX_HALF_SPAN, balanced, climb, local_maxima, reaches
 from .plan import BRACKET, CONTRAST, MAX_ROUNDS, Bracket, Plan, lams_at

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..support import limits
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from .fit import Fit, Sample
 from .methods import INFECTIONS
 from .sampler import Sampler

@@ -12,7 +12,8 @@ from ..simulation.disease import Model
 from ..simulation.setup import Setup, setup_of
 from ..simulation.sources import AnyContacts
 from ..support import checks
-from ..support.checks import Floats, Seed
+from ..support.aliases import Floats, Seed
+from ..support.people import immune_list, listed
 from ..support.threads import worker_count
 from .experiment import Experiment
 from .methods import Estimator, estimator_for
@@ -50,7 +51,7 @@ def prepared(
 
     The `options` are those of `setup_of`.
     """
-    options["start"] = checks.listed("start", options.get("start"), 0)
+    options["start"] = listed("start", options.get("start"), 0)
     setups = _setups(networks, _disease(model, mu), immune, options)
     estimator = estimator_for(
         "SIR" if setups[0].rules.lasting else "SIS",
@@ -119,7 +120,7 @@ def _checked_networks(networks: Networks) -> Sequence[AnyContacts]:
 
 def _immune_lists(immune: Any, networks: int) -> list[Any]:
     """Return a list for each network, given one for all or one for each."""
-    lists = checks.listed("immune", checks.immune_list(immune), 0)
+    lists = listed("immune", immune_list(immune), 0)
     first = lists[0] if isinstance(lists, list | np.ndarray) and len(lists) else None
     if isinstance(first, str) or not np.iterable(first):
         return [lists] * networks

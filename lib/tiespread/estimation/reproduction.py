@@ -14,7 +14,7 @@ import numpy as np
 from ..engines.batch import NOBODY
 from ..simulation.setup import Setup
 from ..support import limits
-from ..support.checks import Floats, Ints
+from ..support.aliases import Floats, Ints
 from ..support.threads import map_on_threads, stoppable
 from .copies import copied
 from .drift import drifts

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..engines.chain import Chain
 from ..paper.observables import COUNT
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.stats import jackknife, standard_error
 from ..support.threads import map_on_threads
 from .experiment import Experiment

@@ -17,8 +17,8 @@ from ..simulation.disease import Model
 from ..simulation.isolation import Isolation
 from ..simulation.log import Moment
 from ..simulation.runs import People
+from ..support.aliases import Floats, Seed
 from ..support.bursts import Bursts
-from ..support.checks import Floats, Seed
 from ..support.durations import Duration
 from ..support.progress import progress_bar
 from ..support.stats import jackknife, standard_error

@@ -1,10 +1,12 @@
 """A simulated threshold and the curve behind it."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
-from ..support import checks
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
+from ..support.frozen import ReadOnlyArrays
 from ..support.output import Axes, DataFrame, axes, error_bars, frame
 from ..support.stats import half_width
 from .experiment import GROUPS_OF_ONE_NETWORK
@@ -12,7 +14,7 @@ from .methods import ESTIMATORS
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Curve(checks.ReadOnlyArrays):
+class Curve(ReadOnlyArrays):
     """A simulated quantity against λ. Each array has one entry a λ, in ascending order.
 
     Attributes:
@@ -38,7 +40,7 @@ class Curve(checks.ReadOnlyArrays):
     endemic: Floats
     endemic_error: Floats
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """Return a row a λ, with these attributes as columns."""
         return frame(vars(self))
 
@@ -90,7 +92,7 @@ class Threshold:
     mu: float
     networks: int
     curve: Curve
-    second: "Threshold | None"
+    second: Threshold | None
     notes: tuple[str, ...]
     on_log: bool
 
@@ -125,8 +127,8 @@ class Threshold:
         return self.high * self.mu
 
     def plot(
-        self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
-    ) -> "Axes":
+        self, ax: Axes | None = None, *, label: str | None = None, color: str | None = None
+    ) -> Axes:
         """Draw the curve with 95% bars, and shade the peak's interval. Returns the axes."""
         ax = axes(ax)
         in_ratio = self._has_ratio and not self.on_log

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..engines.batch import NOBODY
-from ..support.checks import Floats, Records
+from ..support.aliases import Floats, Records
 from ..support.threads import stoppable
 from .experiment import Experiment, seeded_batch
 

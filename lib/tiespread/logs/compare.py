@@ -1,5 +1,7 @@
 """The fitted model against the log: outbreaks on both."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +16,7 @@ from ..simulation.cycles import Repeat, cycle_notes, cycle_of
 from ..simulation.disease import Disease
 from ..simulation.scans import scan
 from ..support import checks
-from ..support.checks import Seed
+from ..support.aliases import Seed
 from ..support.durations import Duration, in_words
 from ..support.output import Axes, axes, error_bars
 from .fitting.fit import MemoryFit, without_holes
@@ -47,7 +49,7 @@ class ReplayCurves:
         """Return a copy of ``curves``."""
         return self.curves.copy()
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the three curves with their intervals.
 
         Returns:

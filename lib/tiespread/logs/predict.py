@@ -1,5 +1,7 @@
 """The fitted model's epidemic thresholds, in the log's own units."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -12,7 +14,7 @@ from ..paper.abmf import memoryless_threshold
 from ..paper.model import Memory
 from ..paper.network import Network
 from ..support import checks
-from ..support.checks import Floats, Seed
+from ..support.aliases import Floats, Seed
 from ..support.durations import Duration, check_has_unit, in_words, seconds
 from ..support.progress import progress_bar
 from ..support.stats import half_width

@@ -1,5 +1,7 @@
 """A contact log written by the model itself."""
 
+from __future__ import annotations
+
 from typing import Literal, overload
 
 import numpy as np
@@ -8,8 +10,8 @@ from ..paper.network import Network
 from ..simulation.log import ContactLog
 from ..simulation.sources import AnyContacts, source_of
 from ..support import checks
+from ..support.aliases import Seed
 from ..support.bursts import Bursts
-from ..support.checks import Seed
 from ..support.durations import Duration, positive_seconds
 
 

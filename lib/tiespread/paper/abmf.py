@@ -11,6 +11,8 @@ Without memory every partner is drawn uniformly, as it is with a constant g. Tha
     h = a <rho> + <a rho>.                                   Eq. 6, equation (2.1)
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import overload
@@ -20,7 +22,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from ..support import checks
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.shapes import any_shape
 from ..support.solvers import largest_fixed_point
 from .integration import MeanFieldCurve, checked_disease, integrate_epidemic

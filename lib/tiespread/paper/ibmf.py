@@ -12,6 +12,8 @@ A very old network, like a static one, has p = 0. Then only w_ij = a_i/k_i + a_j
 is Eq. 9, equation (2.5).
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
@@ -19,7 +21,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..support import checks
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.solvers import leading_eigenpair
 from .integration import MeanFieldCurve, integrate_epidemic
 from .model import SIR, SIS
@@ -63,7 +65,7 @@ def infected_contacts(net: Network) -> Callable[[Floats], Floats]:
     return h
 
 
-def contact_rates(net: Network) -> "sparse.csr_array[np.float64]":
+def contact_rates(net: Network) -> sparse.csr_array[np.float64]:
     """Return the contacts a step on each tie: w_ij = a_i(1 - p_i)/k_i + a_j(1 - p_j)/k_j.
 
     This is equation (2.3), at the network's present age, and m times as much for m contacts an

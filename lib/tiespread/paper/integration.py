@@ -6,6 +6,8 @@ Here rho is a node's probability of being infected, and h its contacts a step wi
 The equations differ only in h. For SIR, the recovered are taken out of 1 - rho too.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,8 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import checks
+from ..support.aliases import Floats
 from ..support.budgets import check_integration
-from ..support.checks import Floats
+from ..support.frozen import ReadOnlyArrays
 from ..support.output import DataFrame, frame
 from ..support.shapes import any_shape
 from ..support.solvers import probabilities_at
@@ -23,7 +26,7 @@ from .population import Population
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class MeanFieldCurve(checks.ReadOnlyArrays):
+class MeanFieldCurve(ReadOnlyArrays):
     """The solution of a mean-field equation.
 
     Attributes:
@@ -40,7 +43,7 @@ class MeanFieldCurve(checks.ReadOnlyArrays):
     activities: Floats
     infected: Floats
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """Return a row a time, with the columns time, prevalence and recovered."""
         columns = {"time": self.times, "prevalence": self.prevalence, "recovered": self.recovered}
         return frame(columns)

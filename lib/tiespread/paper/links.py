@@ -24,11 +24,13 @@ With tau = t^(1/(1+beta))/N, the solution is
          ≈ (1 + beta) tau [g(a_i) + g(a_j)].             Eq. 14, equation (2.8)
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import checks
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.link_equation import LinkEquation
 from ..support.shapes import any_shape, check_broadcast
 from .model import Memory, PowerLaw

@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.random import Generator
 
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 from ..support.compiled import kernel
 from ..support.rows import Rows, append, holds
 

@@ -6,6 +6,8 @@ I + S → 2 I, and I → S                    Eq. 4: SIS
 I + S → 2 I, and I → R                    Eq. 5: SIR
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +17,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..support import checks, limits
-from ..support.checks import Floats, Seed
+from ..support.aliases import Floats, Seed
+from ..support.frozen import ReadOnlyArrays
 from ..support.moments import with_moments
 
 
@@ -115,7 +118,7 @@ def log_p_new(degree: Any, beta: Any, c: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Memory(checks.ReadOnlyArrays):
+class Memory(ReadOnlyArrays):
     """A node with k partners takes a new one with probability p(k) = (1 + k/c)^-beta.
 
     This is equation (1.2), the paper's Eq. 1.

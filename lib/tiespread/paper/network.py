@@ -1,5 +1,7 @@
 """A network at one age: the paper's time-integrated network, with its A_ij and its degrees k_i."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass, field
 
@@ -8,14 +10,15 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..support import checks, limits
-from ..support.checks import Floats, Ints, Seed
+from ..support.aliases import Floats, Ints, Seed
+from ..support.frozen import ReadOnlyArrays, frozen
 from ..support.network_file import write_network_file
 from ..support.ties import distinct_ties
 from .model import Memory, memory_by_node
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Network(checks.ReadOnlyArrays):
+class Network(ReadOnlyArrays):
     """Nodes and the ties that they have made so far. Nothing ever changes it.
 
     Make one with ``grow``, ``effective_network`` or ``Network.from_edges``.
@@ -57,7 +60,7 @@ class Network(checks.ReadOnlyArrays):
         age: int = 0,
         static: bool = False,
         m: int = 1,
-    ) -> "Network":
+    ) -> Network:
         """Make a network from your own ties, which go on growing unless ``static`` is true.
 
         Args:
@@ -102,7 +105,7 @@ class Network(checks.ReadOnlyArrays):
         can_grow = (self.degrees < self.n - 1) & (not self.static)
         return self.memory.p_new(self.degrees) * can_grow
 
-    def adjacency(self) -> "sparse.csr_array[np.float64]":
+    def adjacency(self) -> sparse.csr_array[np.float64]:
         """Return the symmetric adjacency matrix A of equation (2.4), the paper's Eq. 8.
 
         It is a sparse array.
@@ -123,7 +126,7 @@ class Network(checks.ReadOnlyArrays):
         steps: int | None = None,
         seed: Seed = None,
         progress: bool | None = None,
-    ) -> "Network":
+    ) -> Network:
         """Return this network after ``steps`` further steps, or once it has ``mean_degree``.
 
         The rule, the arguments and the limits are those of ``grow``.
@@ -203,7 +206,7 @@ def grow(
     return empty.grown(mean_degree=mean_degree, steps=steps, seed=seed, progress=progress)
 
 
-def on_ties(values: Floats, net: Network) -> "sparse.csr_array[np.float64]":
+def on_ties(values: Floats, net: Network) -> sparse.csr_array[np.float64]:
     """Return the symmetric matrix that has one value for each row of `net.edges`."""
     i, j = net.edges.T
     rows = np.concatenate([i, j], dtype=np.int32)
@@ -226,4 +229,4 @@ def with_ties(network: Network, edges: Ints, age: int) -> Network:
 
 def _set_ties(network: Network, edges: Ints) -> None:
     degrees = np.bincount(edges.ravel(), minlength=network.n)
-    vars(network).update(edges=checks.frozen(edges), degrees=checks.frozen(degrees))
+    vars(network).update(edges=frozen(edges), degrees=frozen(degrees))

@@ -8,7 +8,7 @@ on the last axis, so that batches of runs are pooled by adding them.
 
 import numpy as np
 
-from ..support.checks import Floats
+from ..support.aliases import Floats
 
 COUNT, SUM, SQUARES = range(3)
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from ..support import checks
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from .model import PowerLaw
 
 Activities = PowerLaw | ArrayLike

@@ -5,13 +5,15 @@ k(a) = (1 + beta) N tau [g(a) + <g>]          Eq. 18, equation (4.2)
 <k>  = 2 (1 + beta) N tau <g>                 Eq. 19
 """
 
+from __future__ import annotations
+
 import math
 
 from numpy.typing import ArrayLike
 
 from ..support import checks
+from ..support.aliases import Seed
 from ..support.budgets import check_links
-from ..support.checks import Seed
 from ..support.random_pairs import linked_pairs
 from .links import link_weight
 from .model import Memory

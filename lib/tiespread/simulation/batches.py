@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engines.batch import RecordLimit, draw_seeds, new_runs
 from ..support import checks
-from ..support.checks import Ints, Records
+from ..support.aliases import Ints, Records
 from ..support.progress import progress_bar
 from ..support.threads import map_on_threads
 from .collector import Collector

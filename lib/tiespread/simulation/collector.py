@@ -7,8 +7,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ..engines.batch import ALIVE, COUNT, ENDEMIC, EXTINCT, FIRST_CASE, curve_points
-from ..support import checks
-from ..support.checks import Floats, Ints, Records
+from ..support.aliases import Floats, Ints, Records
+from ..support.frozen import frozen
 from .disease import Model
 from .isolation import Isolation
 from .results import Outbreaks
@@ -49,23 +49,23 @@ class Collector:
         source = self._setup.source
         rules = self._setup.rules
         # Frozen arrays are taken over as they are, and others would be copied.
-        columns = {name: checks.frozen(column) for name, column in self._columns.items()}
+        columns = {name: frozen(column) for name, column in self._columns.items()}
         tree = transmission_tree(records, rng, self._clock, source.labels) if rules.tree else None
         return Outbreaks(
             model=model,
             lifespan=columns["lifespan"],
             size=columns["size"],
             infections=columns.get("infections", columns["size"]),
-            endemic=checks.frozen(columns["status"] == ENDEMIC),
-            censored=checks.frozen(columns["status"] == ALIVE),
-            future=checks.frozen(future),
+            endemic=frozen(columns["status"] == ENDEMIC),
+            censored=frozen(columns["status"] == ALIVE),
+            future=frozen(future),
             max_steps=rules.max_time if source.labels else int(rules.max_time),
             prevalence=self._prevalence(records) if rules.prevalence else None,
             tree=tree,
             step=rules.step,
             first_case=columns["first_case"],
             first_count=rules.first_count,
-            start_time=checks.frozen(self._start_time),
+            start_time=frozen(self._start_time),
             labels=source.labels,
             time_apart=columns.get("time_apart", np.broadcast_to(0.0, future.size)),
             isolation=plan,
@@ -99,4 +99,4 @@ class Collector:
         counts[starts[changes["run"]] + changes["step"].astype(np.int64)] = changes["target"]
         known = np.flatnonzero(counts >= 0)
         share = np.repeat(counts[known] / self._setup.source.n, np.diff(known, append=counts.size))
-        return tuple(np.split(checks.frozen(share), starts[1:-1]))
+        return tuple(np.split(frozen(share), starts[1:-1]))

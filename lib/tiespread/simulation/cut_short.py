@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 
 # A result stands if no more than this share of its cases is cut short.
 TOLERATED = 0.05

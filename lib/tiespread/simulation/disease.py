@@ -1,5 +1,7 @@
 """A disease with stages of any length."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -11,7 +11,7 @@ from ..engines.literal import check_updates, loop_of
 from ..engines.literal_runs import run_literally
 from ..paper.network import Network
 from ..support import checks
-from ..support.checks import Records
+from ..support.aliases import Records
 from .source import Source
 from .town_source import TownSource
 

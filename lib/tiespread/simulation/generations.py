@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..support import checks
-from ..support.checks import Floats, Ints
+from ..support.aliases import Floats, Ints
 from ..support.output import DataFrame, frame
 from ..support.stats import Measured, ratio_of_sums
 from .cut_short import TOLERATED

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.durations import WEEK
 from .log import ContactLog, between_others
 

@@ -1,5 +1,7 @@
 """A plan of isolation and tracing."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from ..support import checks

@@ -1,5 +1,7 @@
 """A contact log: who met whom, and when."""
 
+from __future__ import annotations
+
 import datetime
 import os
 from collections.abc import Mapping
@@ -10,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from ..support import checks
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 from ..support.durations import Duration, check_has_unit, in_words, seconds
 from ..support.files import write_atomically
+from ..support.frozen import ReadOnlyArrays, frozen
 from ..support.output import DataFrame, frame, named
 from . import saved_log
 
@@ -20,7 +23,7 @@ Moment = float | str | datetime.date | np.datetime64
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ContactLog(checks.ReadOnlyArrays):
+class ContactLog(ReadOnlyArrays):
     """The rows of a log in order of time, from `read_contacts` or `simulate_contacts`.
 
     Print it for a summary. Self-contacts and repeated rows are kept, and counted.
@@ -55,18 +58,18 @@ class ContactLog(checks.ReadOnlyArrays):
         object.__setattr__(self, "labels", tuple(map(str, self.labels)))
         time = checks.numbers("time", self.time)
         order = np.argsort(time, kind="stable")
-        object.__setattr__(self, "time", checks.frozen(time[order]))
+        object.__setattr__(self, "time", frozen(time[order]))
         for name in ("source", "target"):
             index = np.asarray(getattr(self, name))
             fits = index.shape == time.shape and index.dtype.kind in "iu"
             if not fits or index.min() < 0 or index.max() >= self.n:
                 checks.refuse(name, index, "one index into labels for each time")
-            object.__setattr__(self, name, checks.frozen(index[order].astype(np.int64, copy=False)))
+            object.__setattr__(self, name, frozen(index[order].astype(np.int64, copy=False)))
         if self.weight is not None:
             weight = checks.numbers("weight", self.weight, 0)
             if weight.shape != time.shape:
                 checks.refuse("weight", self.weight, "one number for each time")
-            object.__setattr__(self, "weight", checks.frozen(weight[order]))
+            object.__setattr__(self, "weight", frozen(weight[order]))
         object.__setattr__(self, "unit", checks.number("unit", self.unit, 0, open_low=True))
 
     def __len__(self) -> int:
@@ -93,7 +96,7 @@ class ContactLog(checks.ReadOnlyArrays):
         pair = pair_keys(self.source, self.target, self.n)
         return np.unique_values(pair[self.source != self.target]).size
 
-    def split(self, after: Duration) -> "tuple[ContactLog, ContactLog]":
+    def split(self, after: Duration) -> tuple[ContactLog, ContactLog]:
         """Return the rows of the log's first stretch, and the rest. Both keep all the people.
 
         Example:
@@ -104,7 +107,7 @@ class ContactLog(checks.ReadOnlyArrays):
         early = early_rows(self, "after", after)
         return only_rows(self, early), only_rows(self, ~early)
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """Return the columns time, source, target and any weight, with the names as they are.
 
         Example:

@@ -9,8 +9,10 @@ import numpy as np
 from ..engines.batch import Rules
 from ..engines.timeline import Timeline
 from ..support import checks, limits
-from ..support.checks import Floats, Ints
+from ..support.aliases import Floats, Ints
 from ..support.durations import FEW_SECONDS, Duration, check_has_unit, in_words, positive_seconds
+from ..support.frozen import once_an_object
+from ..support.people import listed
 from .cycles import Repeat, check_silence, cycle_choices, cycle_notes, cycle_of
 from .disease import length_of
 from .holes import holes_of
@@ -77,7 +79,7 @@ class LogSource(Source):
     def people(self, name: str, given: object, others: str = "") -> Ints:
         """A whole number is a name too, never an index."""
         labels = self._log.labels
-        given = checks.listed(name, given, self.n)
+        given = listed(name, given, self.n)
         names = list(given) if isinstance(given, list | np.ndarray) else [given]
         index = {label: i for i, label in enumerate(labels)} if names else {}
         for person in names:
@@ -171,6 +173,6 @@ class LogSource(Source):
         return log.time[rows], np.column_stack([log.source[rows], log.target[rows]])
 
 
-@checks.once_an_object
+@once_an_object
 def _holes(log: ContactLog) -> Floats:
     return holes_of(log)

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..engines.stream import Contacts
 from ..engines.timeline import Timeline, recorded_timeline
-from ..support import checks
+from ..support.frozen import once_an_object
 from .log import ContactLog, between_others, span_of
 
 
-@checks.once_an_object
+@once_an_object
 def timeline_of(log: ContactLog) -> Timeline:
     time, ends = between_others(log)
     source, target = ends.astype(np.int32)

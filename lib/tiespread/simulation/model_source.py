@@ -13,7 +13,7 @@ from ..engines.stream import Contacts
 from ..engines.timeline import Timeline, growing_timelines, leg_span
 from ..paper.abmf import memoryless_threshold
 from ..support import checks, limits
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from ..support.durations import Duration
 from .source import Source
 

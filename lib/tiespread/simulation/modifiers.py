@@ -10,7 +10,7 @@ from ..engines.general_kernels import Modifiers
 from ..engines.isolation import Plan
 from ..engines.transmission import Transmission
 from ..support import checks
-from ..support.checks import Floats
+from ..support.aliases import Floats
 from .disease import Model, Period, unequal_cases
 from .isolation import Isolation
 from .source import Source

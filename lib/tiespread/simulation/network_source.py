@@ -13,9 +13,9 @@ from ..engines.timeline import Timeline, growing_timelines, leg_span
 from ..paper.abmf import memoryless_threshold
 from ..paper.network import Network, contacts_a_step, with_ties
 from ..support import limits
+from ..support.aliases import Floats, Ints
 from ..support.budgets import check_contacts, check_links
 from ..support.bursts import Bursts, checked_bursts
-from ..support.checks import Floats, Ints
 from ..support.durations import DAY, Duration, in_words
 from .source import Source
 

@@ -1,5 +1,7 @@
 """Whom to make immune."""
 
+from __future__ import annotations
+
 import math
 from numbers import Integral
 from typing import overload
@@ -9,7 +11,8 @@ import numpy as np
 from ..engines.contact_model import ContactModel
 from ..paper.network import Network
 from ..support import checks
-from ..support.checks import Ints, Seed, warn
+from ..support.aliases import Ints, Seed
+from ..support.checks import warn
 from ..support.durations import Duration
 from .log import ContactLog
 from .source import Source

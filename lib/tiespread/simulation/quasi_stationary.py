@@ -14,7 +14,7 @@ from ..paper.model import SIS
 from ..paper.network import Network
 from ..paper.observables import COUNT, SUM, susceptibility
 from ..support import checks, limits
-from ..support.checks import Floats, Seed
+from ..support.aliases import Floats, Seed
 from ..support.progress import progress_bar
 from ..support.stats import standard_error
 from ..support.threads import stoppable

@@ -1,5 +1,7 @@
 """What a set of outbreaks gives back."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from ..engines.batch import check_records, curve_points
 from ..support import checks
-from ..support.checks import Bools, Floats, Ints
+from ..support.aliases import Bools, Floats, Ints
 from ..support.durations import in_words, readable_unit
+from ..support.frozen import ReadOnlyArrays
 from ..support.output import Axes, DataFrame, axes, frame, named, plain
 from ..support.stats import Measured, binomial_interval, chances, mean_margin
 from .cut_short import TOLERATED, share_of_cases
@@ -25,7 +28,7 @@ _CURVES = ("prevalence", "incidence")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Outbreaks(checks.ReadOnlyArrays):
+class Outbreaks(ReadOnlyArrays):
     """A set of outbreaks. Each array has one entry a run. On a log, times are in seconds.
 
     ``runs[runs.size > 10]`` selects some of them, and has all the same methods.
@@ -80,7 +83,7 @@ class Outbreaks(checks.ReadOnlyArrays):
 
     __iter__ = None  # Indexing selects runs, and gives no single items.
 
-    def __getitem__(self, which: Any) -> "Outbreaks":
+    def __getitem__(self, which: Any) -> Outbreaks:
         """Return the runs that a mask, indices or a slice select, numbered afresh from 0."""
         if getattr(which, "dtype", None) in (bool, "boolean"):
             which = self._by_run("the mask", which)
@@ -96,7 +99,7 @@ class Outbreaks(checks.ReadOnlyArrays):
         kept["tree"] = self.tree and of_runs(self.tree, chosen)
         return replace(self, **kept)
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """Return a row a run, with the first case's name on a log."""
         names = ["future" if self.labels is None else "start_time"]
         names += ["size", "infections", "lifespan", "endemic", "censored"]
@@ -152,7 +155,7 @@ class Outbreaks(checks.ReadOnlyArrays):
         """
         return self._mean("incidence")
 
-    def risk(self) -> "DataFrame":
+    def risk(self) -> DataFrame:
         """Return each person's chance of being infected in a run. It needs ``tree=True``.
 
         Returns:
@@ -177,12 +180,12 @@ class Outbreaks(checks.ReadOnlyArrays):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         quantity: str = "prevalence",
         label: str | None = None,
         color: str | None = None,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw the mean ``"prevalence"`` or ``"incidence"`` over time, and return the axes.
 
         The dark band is its 95% interval, and the light one holds the middle 90% of the runs.
@@ -207,7 +210,7 @@ class Outbreaks(checks.ReadOnlyArrays):
             ax.set_ylabel(f"share newly infected in {self._in_words(self.step, ' step')}")
         return ax
 
-    def reproduction(self) -> "DataFrame":
+    def reproduction(self) -> DataFrame:
         """Return R by generation: the mean number that a case infects. It needs ``tree=True``.
 
         Returns:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import checks, limits
+from ..support.aliases import Seed
 from ..support.bursts import Bursts
-from ..support.checks import Seed
 from ..support.durations import Duration
 from ..support.threads import worker_count
 from .batches import future_bounds, future_of_each_run, run_batches

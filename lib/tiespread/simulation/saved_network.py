@@ -1,5 +1,7 @@
 """Open a network that was saved."""
 
+from __future__ import annotations
+
 import os
 
 from ..paper.model import Memory

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import checks
-from ..support.checks import Seed
+from ..support.aliases import Seed
 from ..support.output import Axes, DataFrame, axes, error_bars, frame
+from ..support.people import listed
 from ..support.progress import progress_bar
 from ..support.stats import Measured, binomial_interval, ratio_of_sums
 from .disease import Model
@@ -164,7 +165,7 @@ def _checked_options(options: dict[str, Any]) -> dict[str, Any]:
             unexpected = f"scan() got an unexpected argument {name!r}"
             raise TypeError(f"{unexpected}; it takes those of outbreaks")
     # A generator would be used up before the first λ.
-    return options | {"start": checks.listed("start", options.get("start"), 0)}
+    return options | {"start": listed("start", options.get("start"), 0)}
 
 
 def _major_size(setup: Setup, major: float) -> int:

@@ -12,9 +12,10 @@ from ..engines.draws import GEOMETRIC, Stage
 from ..engines.general_kernels import Modifiers
 from ..paper.observables import ENDEMIC_COVERAGE
 from ..support import checks
+from ..support.aliases import Bools, Ints, Records
 from ..support.bursts import Bursts
-from ..support.checks import Bools, Ints, Records
 from ..support.durations import Duration
+from ..support.people import everyone_but, immune_list
 from .cycles import Repeat
 from .disease import Disease, Model, periods_of
 from .engines import Engine, engine_for
@@ -114,7 +115,7 @@ def setup_of(
     modifiers = modifiers_of(source, model, isolation, susceptibility, one_way)
     chosen = engine_for(engine, source, _extension(model, modifiers))
 
-    susceptible = checks.susceptible(source.people("immune", checks.immune_list(immune)), source.n)
+    susceptible = everyone_but(source.people("immune", immune_list(immune)), source.n)
     first_nodes, first_count = _first_cases(source, start, fraction, susceptible)
     lasting = course.immunity.scale == math.inf
     spacing = None if isinstance(prevalence, bool | np.bool_) or not prevalence else prevalence

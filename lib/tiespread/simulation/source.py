@@ -12,8 +12,9 @@ from ..engines.stream import Contacts
 from ..engines.timeline import Timeline
 from ..paper.network import Network
 from ..support import checks, limits
-from ..support.checks import Floats, Ints
+from ..support.aliases import Floats, Ints
 from ..support.durations import Duration, is_number
+from ..support.people import node_indices
 from .disease import length_of
 
 COURSES = 3000  # The default limit of a run, in mean courses of one infection.
@@ -81,7 +82,7 @@ class Source(ABC):
 
     def people(self, name: str, given: object, others: str = "") -> Ints:
         """Return the indices of those whom an argument names. `others` are its other values."""
-        return checks.nodes(name, given, self.n, others)
+        return node_indices(name, given, self.n, others)
 
     def length(self, name: str, given: Duration) -> float:
         """Return an argument's length of time, on this clock."""

@@ -1,5 +1,7 @@
 """A town whose people choose their partners by a user's own rule."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -13,8 +15,9 @@ from ..engines.rule_type import address_of
 from ..engines.stream import Contacts
 from ..paper.literal import Rule
 from ..support import checks, limits
+from ..support.aliases import Floats, Ints, Seed
 from ..support.budgets import check_links
-from ..support.checks import Floats, Ints, Seed
+from ..support.frozen import frozen
 from ..support.progress import progress_bar
 
 # Ageing is first looked at after so many contacts a person, and at least so many in all.
@@ -95,7 +98,7 @@ class Town:
     @property
     def activities(self) -> Floats:
         """Each person's probability of being active in a step."""
-        return checks.frozen(self._activities.view())
+        return frozen(self._activities.view())
 
     @property
     def adaptive(self) -> bool:
@@ -120,7 +123,7 @@ class Town:
     @property
     def degrees(self) -> Ints:
         """Each person's number of partners."""
-        return checks.frozen(np.diff(self._ties.start))
+        return frozen(np.diff(self._ties.start))
 
     @property
     def mean_degree(self) -> float:
@@ -132,10 +135,10 @@ class Town:
         """An (E, 2) array of the ties, each with its lower index first."""
         person = np.repeat(np.arange(self.n), self.degrees)
         pairs = np.column_stack([person, self._ties.partners])
-        return checks.frozen(pairs[person < self._ties.partners])
+        return frozen(pairs[person < self._ties.partners])
 
     def _by_person(self, values: Ints) -> tuple[Ints, ...]:
-        return tuple(np.split(checks.frozen(values.view()), self._ties.start[1:-1]))
+        return tuple(np.split(frozen(values.view()), self._ties.start[1:-1]))
 
     def __repr__(self) -> str:
         adaptive = ", adaptive" if self.adaptive else ""

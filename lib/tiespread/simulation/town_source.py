@@ -12,7 +12,7 @@ from ..engines.stream import Contacts
 from ..engines.timeline import Timeline, growing_timelines, leg_span
 from ..paper.abmf import memoryless_threshold
 from ..support import checks, limits
-from ..support.checks import Floats, Ints
+from ..support.aliases import Floats, Ints
 from .source import Source
 from .town import Town, latest_partners, loop_from
 

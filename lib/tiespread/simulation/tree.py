@@ -1,18 +1,20 @@
 """Who infected whom."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..engines.batch import NEW_TIE, RING
-from ..support import checks
-from ..support.checks import Bools, Floats, Ints, Records
+from ..support.aliases import Bools, Floats, Ints, Records
+from ..support.frozen import ReadOnlyArrays
 from ..support.output import DataFrame, frame, named
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class TransmissionTree(checks.ReadOnlyArrays):
+class TransmissionTree(ReadOnlyArrays):
     """One entry for each infection after the first nodes', ordered by run and step.
 
     Where several contacts transmitted to one node in one moment, one of them is drawn.
@@ -39,7 +41,7 @@ class TransmissionTree(checks.ReadOnlyArrays):
     interval: Ints | Floats
     labels: tuple[str, ...] | None
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self) -> DataFrame:
         """Return a row an infection. On a log it has names, and ``step`` is called ``time``."""
         others = ("generation", "interval", "new_tie", "backtrack")
         return frame(

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from . import checks, limits
-from .checks import Floats, Ints
+from .aliases import Floats, Ints
 
 _TERMS_A_NODE = 8  # In one derivative of a mean-field equation.
 _TERMS_A_CALL = 25_000  # What Python's own overhead on one derivative is worth.

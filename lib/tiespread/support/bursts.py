@@ -1,5 +1,7 @@
 """Uneven gaps between a person's activations."""
 
+from __future__ import annotations
+
 import hashlib
 import math
 from dataclasses import dataclass
@@ -10,14 +12,15 @@ import numpy as np
 from scipy import interpolate, special
 
 from . import checks
-from .checks import Floats
+from .aliases import Floats
+from .frozen import ReadOnlyArrays, frozen
 
 # Evenly spaced logits reach 1e-16 into both tails, and sum a smooth law's averages to rounding.
 _LOGITS = np.linspace(-36, 36, 7201)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bursts(checks.ReadOnlyArrays):
+class Bursts(ReadOnlyArrays):
     """The distribution of the gaps between a node's activations, in place of one chance a step.
 
     Node i is active at the times of a stationary renewal process, with these gaps rescaled to the
@@ -71,7 +74,7 @@ class Bursts(checks.ReadOnlyArrays):
         else:
             gaps = np.sort(self.gaps)
             weight = np.ones(gaps.size)
-        return checks.frozen(gaps / self.mean), checks.frozen(weight / weight.sum())
+        return frozen(gaps / self.mean), frozen(weight / weight.sum())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Bursts) and fingerprint(self) == fingerprint(other)

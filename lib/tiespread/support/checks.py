@@ -1,33 +1,22 @@
 """Argument checks. Each error names the argument, its value and what is allowed."""
 
 import copy
-import dataclasses
 import inspect
 import reprlib
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import wraps
+from collections.abc import Sequence
 from math import inf, nan
 from numbers import Real
-from typing import Any, ClassVar, NoReturn, TypeVar
-from weakref import WeakKeyDictionary
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import limits
+from .aliases import Floats, Seed
+from .frozen import frozen
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Int32s = NDArray[np.int32]
-Bools = NDArray[np.bool_]
-Records = NDArray[Any]  # An array with named fields.
-Seed = int | np.random.SeedSequence | np.random.Generator | None
-
-
-Array = TypeVar("Array", bound=np.ndarray[Any, Any])
 _Kind = TypeVar("_Kind")
-_Derived = TypeVar("_Derived")
 
 
 def refuse(name: str, value: object, allowed: str) -> NoReturn:
@@ -76,7 +65,7 @@ def number(
 ) -> float:
     """Return a finite real number within the bounds, with -0.0 as 0.0."""
     if not _inside(_real(value), low, high, open_low):
-        finite = " and finite" * (_real(value) == high == inf and low > -inf)
+        finite = " and finite" if _real(value) == high == inf and low > -inf else ""
         refuse(name, value, f"a number {_describe(low, high, open_low)}{finite}")
     return _real(value) + 0.0  # Kernels divide by rates, and 1/-0.0 is a wait of minus infinity.
 
@@ -127,58 +116,6 @@ def contacts_an_activation(m: object) -> int:
     return integer("m", m, 1, limits.MAX_M)
 
 
-def _is_partial(value: object) -> bool:
-    return not value if isinstance(value, bool | np.bool_) else 0 <= _real(value) < 1
-
-
-def listed(name: str, given: Any, n: int) -> Any:
-    """Return a collection of people as one that can be read again. Refuse what only looks so."""
-    if isinstance(given, str) or not np.iterable(given):
-        return given
-    if isinstance(given, Mapping) and any(map(_is_partial, given.values())):
-        refuse(name, given, "a list of people; for partial protection use susceptibility=")
-    if hasattr(given, "columns") or getattr(given, "name", None) == "count":
-        raise ValueError(f"{name} must list people; of a pandas table, pass a column or its .index")
-    people = given if isinstance(given, np.ndarray) else list(given)
-    is_column = len(people) > 10 or len(people) == n > 2
-    if is_column and all(np.ndim(x) == 0 and x in (0, 1, "0", "1") for x in people):
-        refuse(name, given, "names or node indices, not a column of 0 and 1 that marks them")
-    return people
-
-
-def immune_list(given: Any) -> Any:
-    """Return the argument `immune`, unless it could silently protect too few."""
-    if given is None:
-        return []
-    if isinstance(given, Iterator):
-        raise ValueError("immune must be a list, since a generator names nobody once it is used up")
-    if not isinstance(given, str) and not np.iterable(given):
-        allowed = f"a list: [{given}] for that one person, or choose_immune(...) for so many"
-        refuse("immune", given, allowed)
-    return given
-
-
-def nodes(name: str, values: object, n: int, others: str = "") -> Ints:
-    """Return node indices, from one index or any collection of them, which may be empty."""
-    given = listed(name, values, n)
-    try:
-        array = np.ravel(np.asarray(given))
-    except ValueError:
-        array = np.full(1, -1)
-    if array.size and not (array.dtype.kind in "iu" and array.min() >= 0 and array.max() < n):
-        refuse(name, values, f"{others}node indices from 0 to {n - 1}")
-    return array.astype(np.int64)
-
-
-def susceptible(immune: Ints, n: int) -> Bools:
-    """Return who is not immune."""
-    others = np.ones(n, bool)
-    others[immune] = False
-    if not others.any():
-        raise ValueError(f"immune must leave someone to infect; got all {n:,} of {n:,}")
-    return others
-
-
 def truth(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         refuse(name, value, "True or False")
@@ -203,50 +140,3 @@ def generator(seed: Seed) -> np.random.Generator:
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     return np.random.default_rng(integer("seed", seed))
-
-
-def frozen(array: Array) -> Array:
-    array.flags.writeable = False
-    return array
-
-
-def once_an_object(derive: Callable[[_Kind], _Derived]) -> Callable[[_Kind], _Derived]:
-    """Keep a result for as long as its frozen object lives, but where no copy of that finds it."""
-    known: WeakKeyDictionary[_Kind, _Derived] = WeakKeyDictionary()
-
-    @wraps(derive)
-    def remembered(owner: _Kind) -> _Derived:
-        if owner not in known:
-            known[owner] = derive(owner)
-        return known[owner]
-
-    return remembered
-
-
-def _read_only(value: Any) -> object:
-    if isinstance(value, np.ndarray) and value.flags.writeable:
-        return frozen(value.copy())  # The caller's own array stays theirs to change.
-    holds_arrays = type(value) is tuple and value and isinstance(value[0], np.ndarray)
-    return tuple(map(_read_only, value)) if holds_arrays else value
-
-
-class ReadOnlyArrays:
-    """A base for frozen dataclasses whose arrays nobody may write to.
-
-    Copies and pickles hold only the constructor's arguments, and pass through it again. So they
-    are checked and frozen as the original was, and carry none of its caches.
-    """
-
-    __dataclass_fields__: ClassVar[dict[str, Any]]
-
-    def __post_init__(self) -> None:
-        for name, value in self.__getstate__().items():
-            object.__setattr__(self, name, _read_only(value))
-
-    def __getstate__(self) -> dict[str, Any]:
-        names = [field.name for field in dataclasses.fields(self) if field.init]
-        return {name: getattr(self, name) for name in names}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        names = {field.name for field in dataclasses.fields(self) if field.init}
-        type(self).__init__(self, **{name: state[name] for name in names & state.keys()})

@@ -13,7 +13,7 @@ import math
 import numpy as np
 from scipy import optimize, special
 
-from .checks import Floats
+from .aliases import Floats
 
 _LOG_2 = math.log(2)
 _NEWTON_STEPS = 50

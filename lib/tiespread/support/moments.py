@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize, special
 
 from . import checks
-from .checks import Floats
+from .aliases import Floats
 
 
 def with_moments(a: Floats, low: float, mean: float, variance: float, law: str) -> Floats:

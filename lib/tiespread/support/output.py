@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .checks import Ints
+from .aliases import Ints
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import optimize
 
-from .checks import Floats, Ints
+from .aliases import Floats, Ints
 from .compiled import bare_kernel
 from .stats import room_for
 

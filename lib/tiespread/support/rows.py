@@ -13,7 +13,7 @@ from numba import types
 from numba.experimental import structref
 from numba.extending import intrinsic, overload
 
-from .checks import Ints
+from .aliases import Ints
 from .compiled import inlined, kernel
 
 Rows = Any

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Floats
+from .aliases import Floats
 
 
 def any_shape(name: str, values: ArrayLike, low: float, high: float = math.inf) -> Floats:

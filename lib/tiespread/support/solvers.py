@@ -8,7 +8,7 @@ import numpy as np
 from scipy import integrate, linalg, optimize
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from .checks import Floats
+from .aliases import Floats
 
 _DENSE_NODES = 64
 _LOG_RANGE = 700  # Of a float.

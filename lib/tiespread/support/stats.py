@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse, special
 
-from .checks import Floats, Ints
+from .aliases import Floats, Ints
 
 
 class Measured(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from . import checks
+from .aliases import Ints
 from .budgets import check_links
-from .checks import Ints
 
 
 def distinct_ties(edges: Any, n: int) -> Ints:

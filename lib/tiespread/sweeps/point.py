@@ -1,5 +1,7 @@
 """One point of a grid, and the name and the seeds that follow from it."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any

@@ -1,5 +1,7 @@
 """Run a grid of points, keeping each as soon as it is done."""
 
+from __future__ import annotations
+
 import os
 import traceback
 from collections.abc import Callable, Iterable

@@ -1,5 +1,7 @@
 """A sweep's results, as a user sees, saves and opens them."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass
 from typing import Any

@@ -14,7 +14,7 @@ from scipy import optimize, special
 
 from ...engines.old_ties_kernels import degrees_at, first_beliefs, follow_contacts
 from ...paper.model import Memory, p_new
-from ...support.checks import Bools, Floats, Ints
+from ...support.aliases import Bools, Floats, Ints
 from .likelihood import C_RANGE
 from .meetings import Meetings, opens_tie
 from .resampling import Curves, Interval

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...support.checks import Bools, Floats, Ints
+from ...support.aliases import Bools, Floats, Ints
 from .meetings import Meetings
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...paper.model import Memory
-from ...support.checks import Bools, Floats
+from ...support.aliases import Bools, Floats
 from .age import fit_with_age
 from .favourites import favouritism
 from .likelihood import C_RANGE

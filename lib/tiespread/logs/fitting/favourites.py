@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...support.checks import Bools, Floats
+from ...support.aliases import Bools, Floats
 from .meetings import Meetings, earlier_alike
 
 # An excess counts if it is both this large and this many standard errors.

@@ -1,5 +1,7 @@
 """Fitting the model's memory and activities to a contact log."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -9,9 +11,10 @@ import pandas as pd
 from ...paper.model import Memory
 from ...simulation.log import ContactLog, only_rows
 from ...support import checks
+from ...support.aliases import Bools, Floats, Seed
 from ...support.bursts import Bursts
-from ...support.checks import Bools, Floats, Seed
 from ...support.durations import Duration, check_has_unit, in_words, positive_seconds, seconds
+from ...support.frozen import ReadOnlyArrays
 from ...support.output import Axes, axes, error_bars
 from .counts import likelier_starters
 from .estimate import Estimate, Status, estimate_at_any_age, estimate_from_birth
@@ -25,7 +28,7 @@ _FEWEST_ACTIVATIONS = 10  # Fewer gaps, each divided by their own mean, look too
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class MemoryFit(checks.ReadOnlyArrays):
+class MemoryFit(ReadOnlyArrays):
     """The memory p(k) = (1 + k/c)^-beta and the activities that best explain a log.
 
     Attributes:
@@ -145,7 +148,7 @@ class MemoryFit(checks.ReadOnlyArrays):
             )
         return pd.DataFrame(rows)
 
-    def shuffled(self, *, seed: Seed = 0) -> "MemoryFit":
+    def shuffled(self, *, seed: Seed = 0) -> MemoryFit:
         """Fit a null model: the same contacts in a random order, each an activation of its own.
 
         Each pair keeps its number of contacts, so favourites remain. Bursts, and the order in
@@ -172,7 +175,7 @@ class MemoryFit(checks.ReadOnlyArrays):
             seed=rng,
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the observed p(k), the fit, and the p(k) of partners drawn blindly.
 
         Returns:

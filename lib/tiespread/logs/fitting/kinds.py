@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ...support.checks import Bools, Floats, Ints
+from ...support.aliases import Bools, Floats, Ints
 from ...support.durations import DAY
 
 # The commonest proximity sensors write a row for each 20 s that two people face each other.

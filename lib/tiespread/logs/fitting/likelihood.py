@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...paper.model import log_p_new
-from ...support.checks import Floats
+from ...support.aliases import Floats
 
 C_RANGE = (1e-12, 1e4)
 MAX_BETA = 1e4

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...simulation.holes import holes_of, without_holes
 from ...simulation.log import ContactLog, between_others, pair_keys
-from ...support.checks import Bools, Floats, Ints
+from ...support.aliases import Bools, Floats, Ints
 from ...support.durations import in_words
 from .kinds import check_clock_shows_group_mail, has_direction, sensor_gap
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...paper.model import p_new
-from ...support.checks import Floats
+from ...support.aliases import Floats
 from .resampling import Curves
 
 

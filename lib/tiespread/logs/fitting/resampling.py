@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse, special
 
 from ...paper.model import Memory, p_new
-from ...support.checks import Bools, Floats
+from ...support.aliases import Bools, Floats
 from ...support.stats import half_width
 from .counts import Counts, counts_of
 from .likelihood import C_RANGE, MAX_BETA, best_memory, log_likelihood

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...paper.model import p_new
-from ...support.checks import Bools, Floats
+from ...support.aliases import Bools, Floats
 from .counts import counts_of
 from .likelihood import best_memory
 from .meetings import Meetings

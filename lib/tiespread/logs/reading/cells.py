@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...support.checks import Floats, Ints
+from ...support.aliases import Floats, Ints
 from ...support.durations import UNITS
 from .options import Options
 from .question import Doubt

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...support.checks import Floats
+from ...support.aliases import Floats
 from .cells import CLOCK, DATE, Cells, as_texts, distinct, parse_numbers, unit_named, words_of
 from .options import Name, Options
 

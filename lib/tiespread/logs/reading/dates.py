@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...support.checks import Bools, Floats
+from ...support.aliases import Bools, Floats
 from ...support.durations import DAY
 from .cells import CLOCK, DATE, MONTH, Cells, Texts, as_texts, chunked, only_reading, where
 from .options import Options

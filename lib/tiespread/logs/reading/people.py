@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...support.checks import Ints
+from ...support.aliases import Ints
 from .cells import LIST_MARK, Cells, distinct
 from .options import Options
 from .question import Doubt

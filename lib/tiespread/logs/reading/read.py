@@ -1,5 +1,7 @@
 """Reading a contact log as people really have it."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -12,7 +14,7 @@ import pandas as pd
 from ...simulation import saved_log
 from ...simulation.log import ContactLog
 from ...support import checks, limits
-from ...support.checks import Bools, Floats, Ints
+from ...support.aliases import Bools, Floats, Ints
 from ...support.durations import Duration, in_words, seconds
 from . import files
 from .cells import Cells, as_texts, numbers_of, where

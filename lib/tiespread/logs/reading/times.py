@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...support.checks import Bools, Floats
+from ...support.aliases import Bools, Floats
 from ...support.durations import DAY, UNITS, WEEK, Duration, seconds
 from .cells import CLOCK, Cells, are_numbers, as_texts, numbers_of, unit_named, where, words_of
 from .dates import dates_of
