@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..support import limits
 from ..support.aliases import Bools, Floats, Ints, Records
 from ..support.compiled import inlined, kernel
+from ..support.people import everyone_but
 from .draws import Stage
 
 RUN = np.dtype(
@@ -111,7 +112,7 @@ def first_pool(rules: Rules, n: int) -> Ints:
     """Return the nodes that first cases are taken from, or none if that is all of them."""
     if rules.first_nodes.size or not rules.immune.size:
         return rules.first_nodes
-    return np.flatnonzero(checks.susceptible(rules.immune, n))
+    return np.flatnonzero(everyone_but(rules.immune, n))
 
 
 def curve_points(lifespan: Any, died: Bools, step: float) -> Ints:
