@@ -11,6 +11,8 @@ assert abs(offset["reproduction", "random"]) < 0.005, "R = 1 has hardly any offs
 unexplained = dense["ratio"] / dense["abmf"] - dense["offset"]
 assert unexplained.abs().max() < 0.015, "a dense network is off as much as a complete graph"
 
+wide = results.several_contacts().query("nu == 1.1")["ratio"].item()
+assert abs(wide - 1) < 0.02, "R = 1 is within 2% of the memoryless threshold"
 assert len(sizes) == 4 and (abs(sizes["implied"] - 1) < 0.01).all(), "all four are within 1%"
 
 for found, point in zip(onsets, young.itertuples(), strict=True):
