@@ -5,6 +5,7 @@ cannot change them.
 """
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -37,12 +38,20 @@ def tallies(activities: list[float], case: dict[str, Any]) -> dict[str, Any]:
     """Exercise growth, outbreaks and the search for a threshold."""
     make = ts.effective_network if case["static"] else ts.grow
     net = make(activities, ts.Memory(beta=case["beta"]), mean_degree=4, m=case.get("m", 1), seed=1)
+    disease: ts.SIS | ts.SIR | ts.Disease
     disease = (ts.SIS if case["model"] == "SIS" else ts.SIR)(lam=case["lam"], mu=0.1)
-    log = ts.simulate_contacts(net, steps=_LOG_STEPS, seed=4) if case.get("log") else None
-    options: dict[str, Any] = {"repeat": log and _LOG_STEPS, "start": case["start"]}
-    runs = ts.outbreaks(log or net, disease, runs=100, seed=2, **options)
+    contacts: Any = net
+    options: dict[str, Any] = {"start": case["start"]}
+    if case.get("log"):
+        contacts = ts.simulate_contacts(net, steps=_LOG_STEPS, seed=4)
+        options["repeat"] = _LOG_STEPS
+        immunity = 0 if case["model"] == "SIS" else math.inf
+        disease = ts.Disease(lam=case["lam"], infectious="10 s", immunity=immunity)
+    stop_at = 0.5 if case["model"] == "SIS" else None
+    runs = ts.outbreaks(contacts, disease, runs=100, stop_at=stop_at, seed=2, **options)
     options |= {"start": None if case["static"] else case["start"], "method": case.get("method")}
-    found = ts.simulated_threshold(log or [net] * 4, case["model"], mu=0.1, seed=3, **options)
+    pool = contacts if case.get("log") else [net] * 4
+    found = ts.simulated_threshold(pool, disease, seed=3, **options)
     return {
         "age": net.age,
         "edges": int(net.edges.sum()),

@@ -1,6 +1,8 @@
 """The tuned code. Each engine has the law of the literal loop in `paper`, and is far quicker.
 
-All engines take a `batch` of runs, and share the random numbers of `draws`. Read the rest by job:
+All engines take a `batch` of runs, and share the random numbers of `draws`. A *leg* is a stretch
+of time whose contacts are made at once, and a kernel's `tally` holds the counters of its run.
+Read the rest by job:
 
 - Growing a network: `growth`, then `growth_kernels`. They use `traits`, `rows`, `pairs` and
   `sorting`. `goal` grows to a given age, once a `forecast` shows that the work is in reach.

@@ -113,7 +113,7 @@ def _strike(
     if not cases.is_susceptible(state.gates, j, hit.time):
         return
     spreads = cases.infect(rules, state, run, j, hit.time, False)
-    # R = 1 follows only early cases. A later one infects nobody, but it can be detected.
+    # To measure R, only the first `rules.parents` cases spread. Later ones can still be detected.
     onset = state.spells[at(j)]["begin"] if spreads else hit.time + duration(tally, rules.latent)
     _new_case(line, mods, work, tally, j, onset, spreads)
 
@@ -151,10 +151,11 @@ def _spread(
         elif kind == HIT:
             if not _is_blocked(mods, work.absences, tally, event):
                 _strike(line, rules, mods, state, work, run, event)
-        else:
+        else:  # Someone is DETECTED or TRACED, and goes apart.
             if kind == DETECTED and traces:
                 if int(time / line.span) >= line.legs and not line.cyclic:
                     return NEEDS_LEG
+                # A contact in the very moment of the start is listed too.
                 after = max(time - plan.lookback, np.nextafter(run["began"], -math.inf))
                 count = isolation.list_contacts(line, plan, work.absences, i, after, time)
                 isolation.trace_listed(plan, work.absences, work.agenda, tally, count, time)

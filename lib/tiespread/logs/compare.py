@@ -69,7 +69,8 @@ class ReplayCurves:
         sizes = self.curves.pivot(index="lam", columns="contacts", values="size")[list(_STYLES)]
         played = f"on a cycle of {in_words(self.cycle)}" if self.cycle < math.inf else "played once"
         heading = (
-            f"ReplayCurves: mean share infected in {self.runs:,} runs, infectious for "
+            f"ReplayCurves: mean share infected in {self.runs:,} runs, with lam for a whole "
+            "meeting, infectious for "
             f"{in_words(self.infectious_period)}, {played}"
         )
         rows = sizes.reset_index().to_string(index=False, float_format="{:.3g}".format, max_rows=20)

@@ -13,5 +13,6 @@
 9. `literal`: growth and epidemics, by a loop over every node in every step.
 10. `observables`: the three quantities whose peaks mark a simulated threshold.
 
-The paper sets c = 1 and m = 1. The code keeps both.
+The paper sets c = 1 and m = 1; here they are arguments. Only `Network.grown` reaches further
+down, to the tuned engine.
 """

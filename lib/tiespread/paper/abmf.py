@@ -48,6 +48,7 @@ class MeanField:
 
     def A_and_g(self, a: Floats) -> tuple[Floats, Floats]:
         """Return A(a) = a/(g(a) + <g>), and g(a)."""
+        # Without memory, contacts do not follow old ties, which is as if g were constant.
         g = self.links.solution.relative_g(a) if self.links.beta > 0 else np.ones(a.shape)
         return a / self.mean_a / (g + 1), g
 
@@ -88,7 +89,8 @@ class MeanField:
     def threshold(self, matrix: Floats) -> float:
         """Return the lam/mu at which the largest eigenvalue of J is 0: equation (3.4).
 
-        ``abmf_threshold`` returns this. It stands in `aging`, with its extensions of the paper.
+        ``abmf_threshold`` returns this. It is in `aging/infinite_age.py`, which adds bursts and
+        immune nodes.
         """
         largest = linalg.eigvals(matrix / self.mean_a).real.max() * self.mean_a
         return float(1 / largest) if largest > 0 else math.inf

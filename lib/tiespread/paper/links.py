@@ -13,8 +13,12 @@ Call the first term on the right g(a). For any c, that makes the pair of equatio
     g(a) = a (c/C(a))^beta                               Eq. 12
     C(a) = (1 + beta) [g(a) + <g>].                      Eq. 16
 
-Two strangers meet when either starts a new tie and picks the other: Eq. 10, equation (2.6). With
-Eq. 2 for their degrees, the chance P_ij that they have met grows as
+Two strangers meet when either starts a new tie and picks the other. So the chance P_ij that they
+have met grows as
+
+    dP_ij/dt = (1 - P_ij) [a_i p(k_i)/(N - k_i - 1) + a_j p(k_j)/(N - k_j - 1)].
+
+That is Eq. 10, equation (2.6). With Eq. 2 for their degrees, it becomes
 
     dP_ij/dt = (1 - P_ij) [g(a_i) + g(a_j)] / (N t^(beta/(1+beta))).       Eq. 11
 
@@ -48,7 +52,7 @@ class Links:
         self.mean_g = self.solution.mean_g
 
     def g(self, a: Floats) -> Floats:
-        """Return the g(a) that solves Eq. 12."""
+        """Return the g(a) that solves Eq. 12. The solver gives it in units of <g>."""
         return self.mean_g * self.solution.relative_g(a)
 
     def C(self, a: Floats) -> Floats:

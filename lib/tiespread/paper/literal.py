@@ -1,7 +1,8 @@
 """The literal loop: every node, in every step, just as Sec. II of the paper describes it.
 
 A step is `make_contacts`, then `spread`, as in chapter 1. A *rule* says whom an active node meets.
-The paper's is `memory_rule`, and a `Town` passes its own. The engines are tested against this loop.
+The paper's is `memory_rule`, and a `Town` passes its own. `engines/literal.py` repeats the step,
+and the other engines are tested against it.
 """
 
 from collections.abc import Callable

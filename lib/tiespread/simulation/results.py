@@ -323,7 +323,7 @@ class Outbreaks(ReadOnlyArrays):
     def __repr__(self) -> str:
         parts = [f"{self.size.size:,} runs of {self.model}", f"mean size {self.size.mean():.4g}"]
         if self.isolation is not None:
-            parts.append(f"mean time isolated {self._in_words(self.time_apart.mean())}")
+            parts.append(f"mean person-time isolated {self._in_words(self.time_apart.mean())}")
         parts.append(f"mean lifespan {self._in_words(self.lifespan.mean())}")
         parts.append(f"{self.endemic.sum():,} endemic")
         parts.append(f"{self.censored.sum():,} censored")

@@ -45,8 +45,6 @@ def test_what_is_unambiguous_needs_no_argument_and_gets_no_note(text, span, size
     [
         ("% node1 node2 points / 0 1 4 / 1 2 9", "which column is the time", "time='points'", 5),
         ("% x y amount / 0 1 470 / 1 2 1770", "comment calls it 'amount'", "time=2", 1300),
-        ("% asym positive / % 2 3 3 / 1 2 40 / 2 3 10", "is the time", "time='weight'", 30),
-        ("%%MatrixMarket matrix / 3 3 2 / 1 2 40 / 2 3 50", "is the time", "time='weight'", 10),
         (TIES, "no pair recurs", "time=2", 2),
         (
             "i,j,start_time,end_time / a,b,2024-01-05 9:00,2024-01-05 9:01"
@@ -114,6 +112,19 @@ def test_a_doubt_has_its_cause_and_a_call_that_works(text, cause, arguments, spa
     message, log = question(lines(text))
     assert message.endswith(f"\nts.read_contacts(data, {arguments})")
     assert since_first(log)[-1] == pytest.approx(span)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "% asym positive / % 2 3 3 / 1 2 40 / 2 3 10",
+        "%%MatrixMarket matrix / 3 3 2 / 1 2 40 / 2 3 50",
+    ],
+)
+def test_no_call_offers_a_weight_as_the_time(text):
+    with pytest.raises(ValueError, match=r"without times is no log.*time=\.$"):
+        read(lines(text))
+    assert len(read(lines(text), time="weight")) == 2
 
 
 def test_one_question_holds_all_the_doubts_and_the_arguments_already_given(tmp_path):

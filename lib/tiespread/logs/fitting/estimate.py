@@ -27,7 +27,7 @@ _FEWEST_REPEATS = 20
 _WIDEST_CIRCLE = 1_000
 # With fewer contacts a person, inferred activities are so noisy that they bias the age.
 _FEWEST_UNDIRECTED = 50
-_CURE = "Pass old_ties=False to take everyone who is met for the first time for a stranger"
+_CURE = "If nobody had met before the log, pass old_ties=False; otherwise that inflates beta"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +143,7 @@ def _judged(
     elif c_low == 0:
         reason = "c has no lower bound, since p(k) is low but nearly flat"
     elif c_high == math.inf:
-        reason = "c has no upper bound, so only beta/c is known"
+        reason = "c has no upper bound, so many pairs of beta and c fit alike"
     elif high - low > max(float(memory.beta), _WIDE):
         reason = "the interval is wider than beta itself"
     else:

@@ -34,6 +34,10 @@ TIME = (
 TIME_OR_PART = (
     TIME + "|step|timestep|year|month|week|hour|minute|(?:study)?day(?:ofyear|number|no)?"
 )
+_WEIGHT = re.compile(
+    r"\b(weight|count|strength|frequency|freq|intensity|exposure|amount|volume|quantity)s?\b"
+    r"|^(w|wt|n|value|score|(n |num |number of )?(contacts|calls|messages))$"
+)
 
 AFTER_DATE = re.compile(rf"{CLOCK.pattern}\S*|(?i:[AP]M|UTC|GMT)|[+-]\d\d:?\d\d|[A-Z]{{1,2}}[SDE]T")
 # A count from 1970, or a date with a clock that is not midnight.
@@ -97,6 +101,10 @@ def is_called(name: str, usual: str) -> bool:
     if len(words) > 1 and words[-1] == unit_named(name) and re.fullmatch(TIME, words[0]):
         words = words[:-2] if words[-2] == "in" else words[:-1]
     return bool(re.fullmatch(usual, "".join(words)))
+
+
+def names_a_weight(name: str) -> bool:
+    return bool(_WEIGHT.search(" ".join(words_of(name))))
 
 
 def places_of(name: Name, header: Sequence[str]) -> list[int]:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from .cells import CLOCK, words_of
-from .columns import FEW, TIME_OR_PART, Column, is_called
+from .columns import FEW, TIME_OR_PART, Column, is_called, names_a_weight
 from .options import Options
 from .question import Doubt
 from .roles import Roles, unused
@@ -18,10 +18,6 @@ _IN_AND_OUT = re.compile(r"\b(in|incoming|inbound|received)\b.*\b(out|outgoing|o
 _DIRECTION = re.compile(r"\b(direction|incoming|outgoing|inbound|outbound)\b")
 _END = re.compile(r"\b(end|ended|stop|finish|finished|until|terminus)(time|date)?\b")
 _DURATION = re.compile(r"\b(dur|duration|length|hours|minutes|mins|seconds|secs)\b")
-_WEIGHT = re.compile(
-    r"\b(weight|count|strength|frequency|freq|intensity|exposure|amount|volume|quantity)s?\b"
-    r"|^(w|wt|n|value|score|(n |num |number of )?(contacts|calls|messages))$"
-)
 
 
 def check_columns(table: Table, roles: Roles, options: Options) -> None:
@@ -94,7 +90,7 @@ def _may_hold(
     answer = {"weight": column.title} if usable and not roles["weight"] else {}
     if unnamed:
         return "a weight or a length. Pass weight=, or duration= and every=", answer
-    if _WEIGHT.search(name) and not roles["weight"]:
+    if names_a_weight(name) and not roles["weight"]:
         return "a weight. Pass weight= to count each row that many times", answer
     return None
 
@@ -105,7 +101,7 @@ def _check_bare_time(
     """Ask about numbers without a header that may be no time, or may count steps of their own."""
     pairs = list(zip(source.cells, target.cells, strict=True))
     like_ties = len(set(pairs)) == len(pairs) >= 10 and np.any(np.diff(time.numbers) < 0)
-    if options.time is None and (like_ties or _WEIGHT.search(called.lower())):
+    if options.time is None and (like_ties or names_a_weight(called)):
         why = "no pair recurs" if like_ties else f"a comment calls it {called!r:.60}"
         raise Doubt(
             f"Column {time.place} may be a weight and not the time, since {why}. "

@@ -23,6 +23,7 @@ class Doubt(ValueError):
 
 def sure(read: Callable[[Options], Result], options: Options, data: str) -> Result:
     """Return what ``read`` makes of the log, or ask. ``data`` stands for the log in the call."""
+    given = options.passed()
     causes: list[str] = []
     while True:
         try:
@@ -30,7 +31,7 @@ def sure(read: Callable[[Options], Result], options: Options, data: str) -> Resu
         except ValueError as error:
             cause = str(error)
             answer = error.answer if isinstance(error, Doubt) else {}
-            if not answer and not causes:
+            if not causes and not isinstance(error, Doubt):
                 raise
         else:
             if not causes:
@@ -42,10 +43,9 @@ def sure(read: Callable[[Options], Result], options: Options, data: str) -> Resu
         if not answer:
             break
         options = replace(options, **answer, guessed={})
-    arguments = [data, *(f"{name}={value!r}" for name, value in options.passed().items())]
-    raise ValueError(
-        "The log cannot be read for sure:\n"
-        + "".join(f"- {cause}\n" for cause in causes)
-        + "This call answers in one way. Check each argument against your data:\n"
-        + f"ts.read_contacts({', '.join(arguments)})"
-    )
+    question = "\n- ".join(["The log cannot be read for sure:", *causes])
+    if options.passed() != given:
+        arguments = [data, *(f"{name}={value!r}" for name, value in options.passed().items())]
+        question += "\nOne possible answer. Check each argument against your data:\n"
+        question += f"ts.read_contacts({', '.join(arguments)})"
+    raise ValueError(question)

@@ -10,7 +10,16 @@ from ...simulation import saved_log
 from ...support import checks
 from ...support.durations import DAY, UNITS, WEEK, seconds
 from .cells import CLOCK, DATE, is_time, unit_named
-from .columns import AFTER_DATE, TIME, TIME_OR_PART, Column, ends_named, is_called, places_of
+from .columns import (
+    AFTER_DATE,
+    TIME,
+    TIME_OR_PART,
+    Column,
+    ends_named,
+    is_called,
+    names_a_weight,
+    places_of,
+)
 from .options import Options
 from .question import Doubt
 from .table import Table
@@ -112,8 +121,13 @@ def _time_by_name(free: Columns, table: Table, options: Options) -> Columns:
     if not named and len(free) == len(dates) == 1:
         return dates
     if not named:
-        likely = dates or [column for column in reversed(free) if column.mostly(is_time)]
-        raise _which("time", free, table, likely[0].title if likely else None)
+        numbers = [c for c in reversed(free) if c.mostly(is_time) and not names_a_weight(c.name)]
+        if not dates and not numbers:
+            raise Doubt(
+                f"{table.place}: no column is named as the time, among {_titles(free)}. A list of "
+                "ties without times is no log. If one of them is the time, name it with time=."
+            )
+        raise _which("time", free, table, (dates or numbers)[0].title)
     # A full time comes before a part such as the day, and a fine one before a coarse one.
     time = max(named, key=lambda c: (c.on_calendar(), is_called(c.name, TIME), -_step(c)))
     rivals = [other for other in free if other is not time and _adds_to(time, other, options)]

@@ -45,12 +45,15 @@ def decoded(data: bytes, options: Options) -> bytes:
 
 def _not_text(data: bytes, position: int, options: Options) -> Doubt:
     line = 1 + data.count(b"\n", 0, position)
-    cause = (
-        f"Line {line} is not {options.encoding or 'UTF-8'} text. Pass encoding=, such as 'cp1252' "
-        "or 'utf-16'. If the file mixes two encodings, mend it; if it is a tar archive, unpack it."
-    )
-    if options.encoding or not data[:position].isascii():
-        return Doubt(cause)  # After other letters in UTF-8, no one encoding is right.
+    fault = f"Line {line} is not {options.encoding or 'UTF-8'} text"
+    if not options.encoding and not data[:position].isascii():
+        return Doubt(
+            f"{fault}, though letters above it are. So the file mixes two encodings, and no "
+            "encoding=, such as 'cp1252' or 'utf-16', reads all its names. Save it anew in one."
+        )
+    cause = f"{fault}. Pass encoding=, such as 'cp1252' or 'utf-16', or unpack a tar archive."
+    if options.encoding:
+        return Doubt(cause)
     return Doubt(cause, encoding="utf-16" if 0 in data[:8] else "cp1252")
 
 
