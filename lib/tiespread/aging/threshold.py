@@ -79,15 +79,14 @@ def finite_age_threshold(
     """
     single_contacts(net)
     checks.choice("model", model, ("SIR", "SIS"))
-    if not isinstance(aging, bool | np.bool_):
-        checks.refuse("aging", aging, "True or False")
+    aging = checks.truth("aging", aging)
     if model == "SIS" and not aging:
         checks.refuse("aging", aging, "True for SIS")
     mu = checks.number("mu", mu, limits.MIN_MU, 1)
     protected = node_indices("immune", immune_list(immune), net.n)
     susceptible = everyone_but(protected, net.n)
     if model == "SIR":
-        return _sir_ratio(net, mu, susceptible, aging=bool(aging))
+        return _sir_ratio(net, mu, susceptible, aging=aging)
     if protected.size:
         checks.refuse("immune", immune, "None for SIS; simulated_threshold takes it")
     return _sis_ratio(net, mu)

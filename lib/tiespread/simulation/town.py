@@ -70,12 +70,10 @@ class Town:
         progress: bool | None = None,
     ) -> None:
         self._activities = checks.activities(activities)
-        if not isinstance(adaptive, bool | np.bool_):
-            checks.refuse("adaptive", adaptive, "True or False")
         if (mean_degree is None) == (steps is None):
             raise ValueError(f"give exactly one of the two; got {mean_degree=} and {steps=}")
         rng = checks.generator(seed)
-        self._adaptive = bool(adaptive)
+        self._adaptive = checks.truth("adaptive", adaptive)
         self._rule = checked_rule(rule, self._adaptive)
         self._name = rule.__name__
 

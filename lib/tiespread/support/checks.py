@@ -26,9 +26,11 @@ def refuse(name: str, value: object, allowed: str) -> NoReturn:
 
 def warn(message: str) -> None:
     """Warn at the user's own line, however deep in the library this is called."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("tiespread."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)
 
 

@@ -43,7 +43,8 @@ def mean_margin(values: Floats, group: Ints) -> float:
     if values.size == 1:
         return math.inf
     group = group if group.any() else np.arange(values.size)
-    sums, counts = np.bincount(group, values), np.bincount(group)
+    sums = np.bincount(group, values)
+    counts = np.bincount(group)
     error = standard_error((sums.sum() - sums) / (counts.sum() - counts))
     return float(half_width(error, counts.size))
 
@@ -74,8 +75,10 @@ def chances(event: Ints, run: Ints, events: int, group: Ints) -> dict[str, Float
 
     The interval is the wider of the binomial's and that from the spread between groups of runs.
     """
-    count, sizes = np.bincount(event, minlength=events), np.bincount(group)
-    risk, (low, high) = count / group.size, binomial_interval(count, group.size)
+    count = np.bincount(event, minlength=events)
+    risk = count / group.size
+    low, high = binomial_interval(count, group.size)
+    sizes = np.bincount(group)
     if sizes.size > 1:
         by_group = sparse.csr_array((np.ones(run.size), (event, group[run])), (events, sizes.size))
         # The sum over groups of (count - risk × size)², multiplied out to stay sparse.

@@ -264,8 +264,7 @@ def fit_memory(
     for name, flag in (("directed", directed), ("group_mail", group_mail)):
         if flag is not None and not isinstance(flag, bool):
             checks.refuse(name, flag, "True, False or None")
-    if not isinstance(old_ties, bool):
-        checks.refuse("old_ties", old_ties, "True or False")
+    old_ties = checks.truth("old_ties", old_ties)
     resamples = checks.integer("resamples", resamples, 100, 10_000)
     rng = checks.generator(seed)
 
