@@ -14,7 +14,8 @@ ARCHIVE = "tiespread-source.zip"
 
 # Named by kind, so that a reader's own data beside the chapters is never published.
 _PROJECT = (
-    *("README.md", "LICENSE", "CITATION.cff", "Makefile", "pyproject.toml", "requirements.txt"),
+    *("README.md", "CHANGELOG.md", "LICENSE", "CITATION.cff"),
+    *("Makefile", "pyproject.toml", "requirements.txt"),
     *("_config.yml", "_toc.yml", "conftest.py", ".gitignore", ".ci/run"),
     *("lib/**/*.py", "lib/**/*.pyi", "lib/**/py.typed"),
     *("book/*.ipynb", "book/*.md", "book/*.bib", "book/*.toml", "book/thresholds.png"),

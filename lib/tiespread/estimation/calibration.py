@@ -49,7 +49,7 @@ def calibrate(
     has been infected by anyone else. Its own infector is not susceptible, and each tie transmits
     once. So R₀ counts first infections, and is the same whether immunity lasts or wanes.
 
-    This is the search of ``simulated_threshold(method="reproduction")``, at another level.
+    This is the search of ``simulated_threshold`` for R = 1, at another level.
 
     Args:
         contacts: As in ``simulated_threshold``, but for an adaptive ``Town``.

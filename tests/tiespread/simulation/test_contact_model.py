@@ -210,7 +210,7 @@ def test_too_much_is_refused_before_it_is_held(monkeypatch):
     [
         (lambda town: ts.ContactModel(5, town.contacts(None)), "function itself"),
         (lambda town: ts.outbreaks(town, SIR, repeat=5), "None on a ContactModel"),
-        (lambda town: ts.outbreaks(town, SIR, engine="event"), "for a log, a ContactModel"),
+        (lambda town: ts.outbreaks(town, SIR, engine="event"), "for a log, a Town, a ContactModel"),
         (lambda town: ts.simulate_contacts(town, steps=5, return_network=True), "False for"),
         (lambda town: ts.choose_immune(town, "most_active", budget=1), "activities="),
         (lambda town: ts.outbreaks(town, SIR, start="most_active"), "activities="),

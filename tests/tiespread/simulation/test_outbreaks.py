@@ -66,9 +66,9 @@ def test_independent_runs_get_students_interval(net, options):
 
 @pytest.mark.parametrize("engine_name", ["event", "literal"])
 @pytest.mark.parametrize("model", [SIS, SIR])
-@pytest.mark.filterwarnings("ignore:the mean prevalence ends")
 def test_tallies_tree_and_prevalence_tell_one_story(model, engine_name):
-    runs = ts.outbreaks(NET, model, start=[199], max_steps=60, engine=engine_name, **RECORDED)
+    options = RECORDED | {"stop_at": "auto", "engine": engine_name}
+    runs = ts.outbreaks(NET, model, start=[199], max_steps=60, **options)
     tree, old = runs.tree, NET.adjacency().toarray() > 0
     assert runs.censored.any() and (runs.lifespan[runs.censored] == 60).all()
     assert runs.endemic.any() == (model is SIS) and (runs.size[runs.endemic] >= 100).all()
@@ -110,7 +110,7 @@ def test_an_isolated_node_of_a_static_network_infects_nobody():
         ),
         lambda: ts.outbreaks(
             ts.simulate_contacts(STATIC, steps=50, seed=1),
-            SIS,
+            ts.Disease(lam=0.7, infectious="10 s", immunity=0),
             fraction=0.5,
             stop_at=None,
             repeat=50,

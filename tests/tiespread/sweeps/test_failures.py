@@ -50,7 +50,7 @@ def names(folder):
         ({"n": 3, "mean_degree": 1, "nu": 0.5, "eps": 1e-4}, "both moments"),
         ({"mu": 1e-12}, "mu=1e-12"),
         ({"mu": 1e-12, "network": "static"}, "mu=1e-12"),
-        ({"n": 100_000, "beta": 0, "mu": 1e-6}, "links"),
+        ({"n": 100_000, "beta": 0, "mu": 1e-6}, "fit in RAM"),
     ],
 )
 def test_an_impossible_point_is_refused_before_any_work(no_work, changes, cause):
