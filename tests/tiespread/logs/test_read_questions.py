@@ -143,7 +143,7 @@ def test_one_question_holds_all_the_doubts_and_the_arguments_already_given(tmp_p
 
 def test_two_encodings_in_one_file_get_no_call_that_would_split_a_person():
     data = "t,i,j\n1,René,a\n".encode() + "2,a,René\n".encode("cp1252")
-    with pytest.raises(ValueError, match=r"^Line 3 is not UTF-8.*encoding=.*mixes two.*it\.$"):
+    with pytest.raises(ValueError, match=r"Line 3 is not UTF-8.*mixes two.*encoding=.*one\.$"):
         read(data)
 
 
