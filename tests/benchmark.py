@@ -23,6 +23,9 @@ from tiespread.support import limits
 
 LAW, N, MU = ts.PowerLaw(nu=2.4, eps=0.01), 50_000, 0.015
 REPEATS = 3
+# The literal loop takes any rule, which makes it up to half as slow again as one for the paper's
+# rule alone. That is no merit of the engines, so it is left out of their speed-ups.
+ANY_RULE = 1.5
 
 
 def cpu_seconds() -> float:
@@ -50,15 +53,11 @@ def compile_kernels() -> None:
 
 
 def literal_step(net: ts.Network) -> float:
-    """Return the literal loop's seconds a step. Two lengths cancel its set-up.
-
-    The loop takes any rule, which makes it up to half as slow again as one for the paper's rule
-    alone. That is no merit of the engines, so it is left out.
-    """
+    """Return the literal loop's seconds a step. Two lengths cancel its set-up."""
     one_node_stays_ill = ts.SIS(lam=0, mu=1e-12)
     run = partial(ts.outbreaks, net, one_node_stays_ill, runs=1, engine="literal", seed=1)
     short, long = (timed(partial(run, max_steps=steps))[0] for steps in (200, 2200))
-    return (long - short) / 2000 / 1.5
+    return (long - short) / 2000 / ANY_RULE
 
 
 def against_the_loop() -> None:
@@ -95,7 +94,8 @@ def small_networks() -> None:
     ):
         for n in (100, 1000):
             run = partial(ts.outbreaks, grown(1, 20, n), model, start=start, seed=2)
-            slow, ours = timed(partial(run, engine="literal"), 1)[0], timed(run)[0]
+            slow = timed(partial(run, engine="literal"), 1)[0] / ANY_RULE
+            ours = timed(run)[0]
             print(
                 f"| {work} | {n:,} | {slow:.2f} | {ours:.3f} | {slow / ours:.0f}× "
                 f"| 5×{'' if slow / ours >= 5 else ' MISSED'} |"
