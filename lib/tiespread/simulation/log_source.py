@@ -52,6 +52,7 @@ class LogSource(Source):
         self.limit = max_time
         self.n = log.n
         self.labels = log.labels
+        self.undirected = log.directed is False
         self.origin = float(log.time[0])
         self.cycle = cycle_of(log, repeat)
         self.end = span_of(log) if self.cycle == math.inf else math.inf

@@ -20,6 +20,8 @@ def modifiers_of(
     source: Source, model: Model, plan: Isolation | None, susceptibility: object, one_way: bool
 ) -> Modifiers | None:
     """Return all that can block or weigh a contact, or None if there is nothing."""
+    if one_way and source.undirected:
+        checks.refuse("one_way", one_way, "False, since this log's contacts have no direction")
     unequal = unequal_cases(model)
     if plan is None and susceptibility is None and not one_way and not unequal:
         return None

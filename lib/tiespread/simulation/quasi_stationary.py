@@ -33,6 +33,9 @@ _AGE_TO_RESTART = 3000
 class QuasiStationary:
     """Time averages of SIS, given that it is alive. Errors are standard errors from 20 blocks.
 
+    Below the threshold the blocks share their states to restart from, so the errors are too small:
+    on a complete graph, twice the error held the exact value in 75 to 86% of trials.
+
     Attributes:
         model: The disease.
         prevalence: The mean infected share, ρ.

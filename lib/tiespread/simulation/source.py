@@ -33,6 +33,7 @@ class Source(ABC):
     refused: ClassVar[dict[str, str]]  # The arguments that it cannot honour, and why.
     n: int
     labels: tuple[str, ...] | None = None
+    undirected = False  # Whether it is known that the order of a contact's two ends means nothing.
     network: Network | None = None  # If the contacts follow the paper's rules, step by step.
 
     # The clock. Times count from `origin`, and the contacts run out at `end`.

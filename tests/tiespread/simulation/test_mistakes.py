@@ -216,6 +216,11 @@ def test_susceptibility_on_a_log_goes_by_name():
     assert risk.index[risk == 0].tolist() == ["2"]
 
 
+def test_one_way_needs_a_log_that_may_have_a_direction():
+    with pytest.raises(ValueError, match="have no direction"):
+        ts.outbreaks(replace(LOG, directed=False), FLU, repeat=True, one_way=True)
+
+
 def test_a_sorted_pandas_column_goes_by_its_index():
     runs = ts.outbreaks(NET, SIR, runs=200, seed=1)
     table = runs.to_frame().sort_values("size")
