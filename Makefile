@@ -22,8 +22,8 @@ lab: $(READY)
 # Then the library's tests and the book's run side by side.
 test: export TIEBOOK_CLAIMS = tests/book/claims
 test: lint book
-	$(BIN)/pytest tests --ignore tests/book & library=$$!; \
-	$(BIN)/pytest --nbmake tests/book book/3-threshold.ipynb; book=$$?; \
+	$(BIN)/pytest tests --ignore tests/book --ignore tests/tiebook & library=$$!; \
+	$(BIN)/pytest --nbmake tests/book tests/tiebook book/3-threshold.ipynb; book=$$?; \
 	wait $$library && exit $$book
 
 lint: $(READY)

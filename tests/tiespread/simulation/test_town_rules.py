@@ -2,6 +2,7 @@
 
 import _thread
 import random
+import signal
 import threading
 import types
 from functools import partial
@@ -130,7 +131,10 @@ def test_a_mistake_that_only_an_outbreak_meets_leaves_the_town_whole():
 
 
 @pytest.mark.parametrize("rule", [never_ends, the_papers])
-def test_an_interrupt_ends_ageing_even_within_the_rule(rule):
+def test_an_interrupt_ends_ageing_even_within_the_rule(rule, request):
+    # A shell starts background jobs with interrupts ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     ts.Town(A, rule, steps=0)  # Compile first.
     ts.Town(A, the_papers, steps=1)
     timer = threading.Timer(0.3, _thread.interrupt_main)
