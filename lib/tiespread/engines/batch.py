@@ -93,6 +93,11 @@ class Rules(NamedTuple):
         """One over the mean time from infection to recovery."""
         return self.mu / (1 + self.mu * self.latent.scale)
 
+    @property
+    def until_susceptible(self) -> float:
+        """The mean time from infection until someone can be infected again."""
+        return 1 / self.removal_rate + self.immunity.scale
+
 
 def draw_seeds(count: int, rng: np.random.Generator) -> NDArray[np.uint64]:
     return rng.integers(2**64, size=count, dtype=np.uint64)

@@ -10,6 +10,7 @@ from ..engines import batch
 from ..engines.batch import count_offspring
 from ..engines.chain import Chain, equal_blocks
 from ..paper.observables import COUNT, SQUARES, SUM, lifespan, susceptibility, variability
+from ..simulation.cut_short import TOLERATED
 from ..simulation.setup import Setup
 from ..support import checks, limits
 from ..support.aliases import Floats, Records
@@ -24,8 +25,6 @@ PARTS = 8
 RUNS, CENSORED, ENDEMIC, INFECTIONS, CENSORED_INFECTIONS = range(3, 8)
 KINDS = 8
 
-# A curve can bear censored runs that hold up to this share of all cases, or of all lifespan.
-_MOST_CENSORED = 0.05
 
 # At a distance x in ln λ above take-off, an SIS run that has passed some 20/x² nodes hardly ever
 # dies. So it is called endemic at this many over x², but not before this share of the nodes.
@@ -137,7 +136,7 @@ class Estimator:
             return bool(totals[:, CENSORED].any())
         # Some runs are bound to outlive a log that plays once: they start just before its end.
         # They are the large ones, so it is their cases that count, and not their number.
-        return bool((totals[:, CENSORED_INFECTIONS] > _MOST_CENSORED * totals[:, INFECTIONS]).any())
+        return bool((totals[:, CENSORED_INFECTIONS] > TOLERATED * totals[:, INFECTIONS]).any())
 
 
 class PeakEstimator(Estimator):
@@ -201,7 +200,7 @@ class Lifespan(PeakEstimator):
         if experiment.plays_once:
             return super().censored(totals, experiment)
         longest = totals[:, CENSORED] * experiment.rules.max_time
-        return bool((longest > _MOST_CENSORED * totals[:, SUM]).any())
+        return bool((longest > TOLERATED * totals[:, SUM]).any())
 
 
 class Susceptibility(PeakEstimator):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..support.aliases import Bools, Floats, Ints
 
-# A result stands if no more than this share of its cases is cut short.
+# A result stands if no more than this share of its cases, or of their lifespan, is cut short.
 TOLERATED = 0.05
 
 

@@ -118,8 +118,7 @@ class LogSource(Source):
 
     def persistence(self, rules: Rules) -> float:
         # A whole cycle, since a quiet part of it can end the largest outbreak.
-        course = 1 / rules.removal_rate + rules.immunity.scale
-        return max(_COURSES_TO_PERSIST * course, self.cycle)
+        return max(_COURSES_TO_PERSIST * rules.until_susceptible, self.cycle)
 
     def stationary_limit(self, length: float) -> dict[str, Duration]:
         if self.cycle == math.inf:

@@ -182,7 +182,7 @@ def _stationary(
     if options["start"] is None:
         usual["fraction"] = 0.5
     given = {name: value for name, value in options.items() if value is not None}
-    course = 1 / setup.rules.removal_rate + setup.rules.immunity.scale
+    course = setup.rules.until_susceptible
     for courses in _COURSES_TO_SETTLE:
         limit: dict[str, Any] = setup.source.stationary_limit(courses * course)
         found = outbreaks(network, disease, **(usual | limit | given))
